@@ -1,4 +1,5 @@
 import { invalid } from "../base/faults.ts";
+import { isTest } from "../base/node-kinds.ts";
 import { MASK } from "../base/secrets.ts";
 import { inputsOf } from "../build/nodes.ts";
 import type { RunResult } from "../build/results.ts";
@@ -55,7 +56,7 @@ function testsOf(manifest: Manifest, options: RunOptions, again: ReadonlySet<str
   const selected = select(manifest, { ...options, onEvent: undefined }, ["test", "unit_test"]).nodes;
   const wanted = new Set([...ran, ...selected.map(({ id }) => id)]);
   return [...manifest.nodes.values()]
-    .filter(({ id, kind }) => (kind === "test" || kind === "unit_test") && wanted.has(id))
+    .filter((node) => isTest(node) && wanted.has(node.id))
     .filter((test) => inputsOf(manifest, test).some(({ id }) => again.has(id)))
     .map(({ id }) => id);
 }

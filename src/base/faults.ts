@@ -5,6 +5,9 @@ export interface Place {
   readonly column?: number;
 }
 
+/** A place that may carry the text of its line. */
+export type PlaceWithText = Place & { readonly excerpt?: string };
+
 /** One thing that is wrong with a project, its data or a command. Also used for warnings. */
 export interface Fault {
   /** The cause, in a sentence. */
@@ -42,6 +45,11 @@ export function invalid(message: string, details: Omit<Fault, "message"> = {}): 
 
 export function failed(message: string, details: Omit<Fault, "message"> = {}): TsmodelError {
   return new TsmodelError("failed", [{ message, ...details }]);
+}
+
+/** The fields of a fault for a place that may carry the text of its line. */
+export function at({ excerpt, ...place }: PlaceWithText): Pick<Fault, "place" | "excerpt"> {
+  return excerpt === undefined ? { place } : { place, excerpt };
 }
 
 export function describePlace({ file, line, column }: Place): string {

@@ -1,3 +1,4 @@
+import { isTest } from "../base/node-kinds.ts";
 import type { DataTestNode, Manifest, Node } from "../compile/manifest.ts";
 import { asStored, inputsOf, isEphemeral, nodeById, type RunnableNode, type StoredNode } from "./nodes.ts";
 import { testOrder } from "./test-order.ts";
@@ -59,12 +60,8 @@ export function planTasks(manifest: Manifest, request: PlanRequest): Task[] {
   return [...tasks.values()];
 }
 
-function isTest(node: Node): boolean {
-  return node.kind === "test" || node.kind === "unit_test";
-}
-
 function asRunnable(node: Node): RunnableNode | undefined {
-  return node.kind === "test" || node.kind === "unit_test" ? node : asStored(node);
+  return isTest(node) ? node : asStored(node);
 }
 
 /** What the selected nodes read, directly or through views, and that is not there. */

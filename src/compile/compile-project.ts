@@ -1,8 +1,9 @@
 import { describeFault, type Fault, TsmodelError } from "../base/faults.ts";
 import type { Project } from "../project/project.ts";
-import { checkSize, clashes, ignoredOverrides, ignoredSwitches, unknownMaterialization } from "./first-pass/checks.ts";
+import { checkSize, clashes, unknownMaterialization } from "./first-pass/checks.ts";
 import { draftExposures, draftSources } from "./first-pass/declared.ts";
 import { Compilation, type Draft } from "./first-pass/draft.ts";
+import { ignoredOverrides, ignoredSwitches } from "./first-pass/ignored-settings.ts";
 import { type Linked, link } from "./first-pass/link.ts";
 import { draftModels } from "./first-pass/models.ts";
 import { order } from "./first-pass/order.ts";
@@ -48,7 +49,7 @@ export async function compileProject(project: Project, invocation: Invocation): 
     const result = link(compilation, draft, indexes);
     if (result) linked.push(result);
     else disabled.push(draft.node);
-    const unknown = await compilation.guard(() => unknownMaterialization(environment, draft.node));
+    const unknown = await compilation.guard(() => unknownMaterialization(project, draft.node));
     // In dbt this stops only the one model, which may be written for another warehouse.
     if (unknown && project.kind === "dbt") {
       Object.assign(draft.node, { unsupported: unknown.message });

@@ -1,5 +1,8 @@
 import type { Project } from "../project/project.ts";
 
+/** What the name of an ephemeral model's CTE starts with. */
+export const CTE_PREFIX = "__dbt__cte__";
+
 /** A node's schema in a project with no `generate_schema_name` of its own. */
 export function defaultSchema({ target, behaviour }: Project, custom: string | undefined): string {
   if (custom === undefined) return target.schema;

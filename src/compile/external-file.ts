@@ -22,7 +22,7 @@ const externalConfig = z.object({
   json_read_options: options,
 });
 
-export interface ExternalFile {
+interface ExternalFile {
   /** A file, or the folder of a partitioned model. */
   readonly location: string;
   /** The options of COPY. */

@@ -1,16 +1,8 @@
 import { didYouMean } from "../base/suggest.ts";
 import type { Project } from "../project/project.ts";
 import type { AnyNode, Reference } from "./manifest.ts";
+import { referenceText } from "./reference-text.ts";
 import type { InputNode } from "./runtime.ts";
-
-/** A reference as it is written in a template. */
-export function referenceText(reference: Reference): string {
-  const quoted = (...words: (string | undefined)[]) =>
-    words.flatMap((word) => (word === undefined ? [] : [`'${word.replace(/['\\]/g, "\\$&")}'`])).join(", ");
-  if (reference.kind === "source") return `source(${quoted(reference.source, reference.table)})`;
-  const version = reference.version === undefined ? "" : `, version=${quoted(reference.version)}`;
-  return `ref(${quoted(reference.package, reference.name)}${version})`;
-}
 
 function keyOf(reference: Reference): string {
   return reference.kind === "source" ? `${reference.source}\0${reference.table}` : reference.name;

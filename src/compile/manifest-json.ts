@@ -12,7 +12,7 @@ import { templatesOf } from "./templates.ts";
 type Section = Readonly<Record<string, Values>>;
 
 /** The parts of dbt's manifest.json (schema v12) that tsmodel has an answer for. */
-export interface ManifestJson {
+interface ManifestJson {
   readonly metadata: Values;
   readonly nodes: Section;
   readonly sources: Section;

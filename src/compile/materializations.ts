@@ -1,7 +1,6 @@
 import type { NodeConfig } from "../project/node-config.ts";
 import type { Project } from "../project/project.ts";
-import type { Environment } from "./context/context.ts";
-import { DBT } from "./context/macro-library.ts";
+import { DBT, spellingsOf } from "./context/macro-library.ts";
 import { templatesOf } from "./templates.ts";
 
 /** The materializations of models that src/build carries out. */
@@ -9,9 +8,10 @@ export const BUILT_IN: readonly string[] = ["view", "table", "ephemeral", "incre
 
 /** The template that builds a materialization. As in dbt, only the project itself can override a built-in one. */
 export function findMaterialization(
-  { project, macros }: Pick<Environment, "project" | "macros">,
+  project: Project,
   materialized: string,
 ): { readonly owner: string; readonly name: string } | undefined {
+  const { macros } = templatesOf(project);
   const builtIn = BUILT_IN.includes(materialized) || materialized === "snapshot";
   const all = project.packages.map(({ name }) => name);
   const packagesMay = project.flags.require_explicit_package_overrides_for_builtin_materializations === false;
@@ -59,7 +59,7 @@ export function hasTemplateStrategy(project: Project, config: NodeConfig): boole
   const steps = Object.hasOwn(STRATEGY_MACROS, strategy) ? STRATEGY_MACROS[strategy] : undefined;
   if (!steps) return true;
   const { macros } = templatesOf(project);
-  const spellings = steps.flatMap((name) => [name, `default__${name}`, `duckdb__${name}`]);
+  const spellings = steps.flatMap(spellingsOf);
   if (overridersOfDbt(project).some((owner) => spellings.some((name) => macros.find(owner, name)))) return true;
   if (strategy !== "merge") return config.incremental_predicates.some((sql) => /DBT_INCREMENTAL_TARGET/i.test(sql));
   // dbt's merge never matches a null key, and takes a batch that repeats one.

@@ -1,4 +1,4 @@
-import type { Place } from "../base/faults.ts";
+import type { PlaceWithText } from "../base/faults.ts";
 import type { Connection } from "../warehouse/connection.ts";
 import type { ModelNode, Overrides, SeedNode, SnapshotNode, SourceNode } from "./manifest.ts";
 
@@ -37,7 +37,7 @@ export interface CompiledSql {
   /** One query, with its ephemeral parents inlined as CTEs. */
   readonly sql: string;
   /** The template's line that produced the character at `offset`: in this node's file, or an inlined parent's. */
-  placeAt(offset: number): Place & { readonly excerpt?: string };
+  placeAt(offset: number): PlaceWithText;
   /** The template ran SQL of its own (`run_query`, `statement`), so `sql` does not tell all that it does. */
   readonly ranQueries: boolean;
 }

@@ -5,7 +5,7 @@ import { MacroLibrary } from "./context/macro-library.ts";
 import type { SqlNode } from "./manifest.ts";
 
 /** A project's parsed templates, kept from the first render for the second so that the manifest stays plain data. */
-export class Templates {
+class Templates {
   readonly macros: MacroLibrary;
   /** By file. */
   readonly typeScript = new Map<string, TypeScriptModel>();

@@ -1,6 +1,6 @@
 import { lineOf } from "../base/faults.ts";
 import type { ModelPart, TypeScriptModel } from "../client/model-parts.ts";
-import { fromJs, toJs } from "../jinja/index.ts";
+import { fromJs, type Rendered, toJs } from "../jinja/index.ts";
 import type { Context } from "./context/context.ts";
 import { readEnv, readVar } from "./context/variables.ts";
 
@@ -9,7 +9,7 @@ export async function renderTypeScript(
   model: TypeScriptModel,
   context: Context,
   { file, text }: { readonly file: string; readonly text: string },
-): Promise<{ text: string; lineAt(offset: number): number }> {
+): Promise<Rendered> {
   const { pass, project } = context;
   const parts = await model.render({
     incremental: pass.incremental,

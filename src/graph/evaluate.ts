@@ -1,11 +1,12 @@
 import { type Fault, invalid } from "../base/faults.ts";
+import { isTest } from "../base/node-kinds.ts";
 import type { Graph } from "./graph.ts";
 import { findNodes, type Selectable } from "./methods.ts";
 import type { Criterion, IndirectSelection, Selector } from "./selector.ts";
 import { suggestSelector } from "./suggest-selector.ts";
 
 /** What selectors need beyond the graph. All of it may be left out. */
-export interface Surroundings {
+interface Surroundings {
   readonly indirect?: IndirectSelection | undefined;
   /** For `package:this` and absolute paths. */
   readonly project?: { readonly name?: string; readonly dir?: string };
@@ -17,7 +18,7 @@ export interface Surroundings {
   readonly disabled?: readonly Selectable[];
 }
 
-export interface Matches {
+interface Matches {
   readonly ids: ReadonlySet<string>;
   /** All that an exclusion matched and nothing else brought back, whether or not it had been included. */
   readonly excluded: ReadonlySet<string>;
@@ -155,10 +156,6 @@ class Evaluation {
     this.open.delete(selector);
     return found;
   }
-}
-
-function isTest(node: Selectable | undefined): boolean {
-  return node?.kind === "test" || node?.kind === "unit_test";
 }
 
 function union(sets: readonly Iterable<string>[]): Set<string> {

@@ -26,10 +26,10 @@ export interface Selectable extends Linked {
 }
 
 /** The methods whose answer lies outside the nodes. */
-export type OutsideMethod = "selector" | "state" | "result" | "source_status";
+type OutsideMethod = "selector" | "state" | "result" | "source_status";
 type Test = (node: Selectable) => boolean;
 
-export const RESOURCE_TYPES = [
+const RESOURCE_TYPES = [
   ...["model", "seed", "snapshot", "test", "unit_test", "source", "exposure", "analysis"],
   ...["metric", "semantic_model", "saved_query", "function"],
 ];

@@ -1,5 +1,6 @@
 import { invalid, type Place } from "../base/faults.ts";
 import { didYouMean } from "../base/suggest.ts";
+import { isMapping } from "../project/files/written.ts";
 import { INDIRECT_SELECTIONS, oneOf, parseCriterion, parseMethod, parseSelector, type Selector } from "./selector.ts";
 
 type Fields = Readonly<Record<string, unknown>>;
@@ -16,7 +17,7 @@ export function parseDefinition(definition: unknown, place?: Place, depth = 0): 
   if (depth > MAX_DEPTH) throw refuse(`A selector is nested deeper than the limit of ${MAX_DEPTH}`);
   if (typeof definition === "string")
     return /^[^\s,]*$/.test(definition) ? parseCriterion(definition, place) : parseSelector([definition], place);
-  if (!isFields(definition)) throw refuse("A selector's definition must be text or a mapping");
+  if (!isMapping(definition)) throw refuse("A selector's definition must be text or a mapping");
 
   const listAt = (fields: Fields, key: string): unknown[] => {
     const list = fields[key];
@@ -79,10 +80,6 @@ function parseFields(fields: Fields, place: Place | undefined): Selector {
   };
 }
 
-function isFields(value: unknown): value is Fields {
-  return typeof value === "object" && value !== null && !Array.isArray(value);
-}
-
 function isExclusion(item: unknown): item is Fields {
-  return isFields(item) && Object.keys(item).join() === "exclude";
+  return isMapping(item) && Object.keys(item).join() === "exclude";
 }

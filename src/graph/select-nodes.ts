@@ -32,7 +32,7 @@ export interface SelectOptions {
   readonly state?: string | undefined;
 }
 
-export interface Selection {
+interface Selection {
   /** Parents before children. */
   readonly ids: readonly string[];
   /** Nodes of any kind that an exclusion matched, even if they were never included: nothing may build them. */

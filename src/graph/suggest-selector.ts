@@ -1,4 +1,4 @@
-import { didYouMean, nearest } from "../base/suggest.ts";
+import { didYouMean } from "../base/suggest.ts";
 import { configValues, fileNames, type Selectable } from "./methods.ts";
 import type { Criterion } from "./selector.ts";
 
@@ -20,15 +20,10 @@ export function suggestSelector(criterion: Criterion, nodes: readonly Selectable
     const path = holder?.fqn.slice(1, holder.fqn.indexOf(value) + 1).join(".") ?? value;
     return `A folder is named from the top down, as in "${withValue(path)}".`;
   }
-  const guess = nearest(value, known);
-  if (guess === undefined)
-    return method === "path"
-      ? didYouMean(
-          value.split(/[\\/]/).at(-1) ?? "",
-          nodes.map((node) => node.name),
-        )
-      : undefined;
-  return `Did you mean "${guess}"?`;
+  const near = didYouMean(value, known);
+  if (near !== undefined || method !== "path") return near;
+  const names = nodes.map((node) => node.name);
+  return didYouMean(value.split(/[\\/]/).at(-1) ?? "", names);
 }
 
 function valuesFor({ method, keys }: Pick<Criterion, "method" | "keys">, nodes: readonly Selectable[]): Set<string> {

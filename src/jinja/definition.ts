@@ -3,8 +3,8 @@ import { Macro } from "./runtime/macro.ts";
 import type { Globals } from "./runtime/scope.ts";
 import { runBody } from "./runtime/statements.ts";
 import type { Origin } from "./site.ts";
-import { originOf, parseBody, scanDefinitions } from "./syntax/parse.ts";
-import type { DefinitionKind, DefinitionTree, MacroTree } from "./syntax/tree.ts";
+import { originOf, scanDefinitions } from "./syntax/parse.ts";
+import type { DefinitionKind, DefinitionTree } from "./syntax/tree.ts";
 
 /** A named block at the top level of a file. */
 export interface Definition {
@@ -18,12 +18,9 @@ export interface Definition {
   /** The text between its tags, less the white space that they trim. */
   readonly body: string;
   readonly bodyLine: number;
-  readonly parameters: readonly string[];
   /** A materialization's `adapter` and `supported_languages`. */
   readonly options: Readonly<Record<string, unknown>>;
-  /** Every variable name that it mentions. Empty for a docs block, which is parsed only when it is bound. */
-  readonly names: ReadonlySet<string>;
-  /** The block as a function that sees these globals. It gives what it returns, or else its text. */
+  /** The block as a function that sees these globals. It gives what it returns, or else its text. Not for docs. */
   bind(globals: Globals): HostObject;
 }
 
@@ -33,18 +30,13 @@ export function parseDefinitions(source: string, file: string): readonly Definit
   return scanDefinitions(origin).map((tree) => definitionOf(tree, origin));
 }
 
-export function definitionOf(tree: DefinitionTree, origin: Origin): Definition {
-  const { kind, name, line, bodyLine, options, names } = tree;
+function definitionOf(tree: DefinitionTree, origin: Origin): Definition {
+  const { kind, name, line, bodyLine, options } = tree;
   const { file, source } = origin;
-  const body = source.slice(...tree.bodySpan);
-  let macro: MacroTree | undefined = kind === "docs" ? undefined : tree;
   return {
-    ...{ kind, name, file, line, body, bodyLine, options, names },
+    ...{ kind, name, file, line, bodyLine, options },
     source: source.slice(...tree.span),
-    parameters: tree.parameters.map((parameter) => parameter.name),
-    bind(globals) {
-      macro ??= { ...tree, ...parseBody({ source: body, file, firstLine: bodyLine }) };
-      return new Macro(macro, { origin, globals, run: runBody });
-    },
+    body: source.slice(...tree.bodySpan),
+    bind: (globals) => new Macro(tree, { origin, globals, run: runBody }),
   };
 }

@@ -4,14 +4,14 @@ export { fromJs, toJs } from "./convert.ts";
 export { type Definition, parseDefinitions } from "./definition.ts";
 export { TemplateFault } from "./fault.ts";
 export { LimitFault } from "./limits.ts";
-export { datetimeValue, dateValue, timeValue } from "./modules/datetime.ts";
+export { datetimeValue, dateValue } from "./modules/datetime.ts";
 export { pythonModules } from "./modules/index.ts";
-export { getAttribute, getItem } from "./python/attributes.ts";
-export { compare, equals, truthy } from "./python/compare.ts";
+export { getAttribute } from "./python/attributes.ts";
+export { equals, truthy } from "./python/compare.ts";
 export { Decimal } from "./python/decimal.ts";
 export { asInteger, asText, defineFunction, hostFunction, hostObject } from "./python/functions.ts";
 export { parseJson, toJson } from "./python/json.ts";
-export { entriesOf, iterate } from "./python/sequences.ts";
+export { iterate } from "./python/sequences.ts";
 export { PySet } from "./python/set.ts";
 export { repr, str } from "./python/text.ts";
 export {
@@ -19,18 +19,17 @@ export {
   Dict,
   Float,
   HostObject,
-  type Operator,
   Tuple,
   typeName,
   Undefined,
   type Value,
 } from "./python/values.ts";
 export type { Globals } from "./runtime/scope.ts";
-export { chainOf, placeOf, type Site } from "./site.ts";
+export { placeOf } from "./site.ts";
 export {
   callValue,
-  type Expression,
   evaluate,
+  hasJinja,
   parse,
   parseExpression,
   type Rendered,

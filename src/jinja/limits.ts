@@ -1,3 +1,4 @@
+import { grouped } from "../base/wording.ts";
 import { TemplateFault } from "./fault.ts";
 
 /** Bounds on one render, with the macros that it calls. docs/limits.md lists them. */
@@ -23,7 +24,7 @@ export const LIMITS = {
 /** A bound was passed. Unlike a value that will not convert, it must never be answered with a default. */
 export class LimitFault extends TemplateFault {}
 
-function refuse(message: string, hint?: string): never {
+export function exceeded(message: string, hint?: string): never {
   throw new LimitFault(message, hint);
 }
 
@@ -42,8 +43,8 @@ export function chargeTo(budget: Budget | undefined): void {
 
 export function step(budget: Budget): void {
   if (++budget.steps <= LIMITS.steps) return;
-  refuse(
-    `The template took more than ${figure(LIMITS.steps)} loop turns and calls, which is the limit`,
+  exceeded(
+    `The template took more than ${grouped(LIMITS.steps)} loop turns and calls, which is the limit`,
     "Look for a loop that never ends, or do this work in SQL.",
   );
 }
@@ -52,8 +53,8 @@ export function spend(items: number): void {
   if (current === undefined) return;
   current.work += items;
   if (current.work <= LIMITS.work) return;
-  refuse(
-    `The template took more than ${figure(LIMITS.work)} units of work on data, which is the limit`,
+  exceeded(
+    `The template took more than ${grouped(LIMITS.work)} units of work on data, which is the limit`,
     "Look for a large list or string that is searched or copied inside a loop.",
   );
 }
@@ -63,20 +64,17 @@ export function spendOnText(characters: number): void {
 }
 
 export function checkText(length: number): void {
-  if (length > LIMITS.text) refuse(`The text is longer than the limit of ${figure(LIMITS.text)} characters`);
+  if (length > LIMITS.text) exceeded(`The text is longer than the limit of ${grouped(LIMITS.text)} characters`);
 }
 
 export function checkItems(count: number): void {
-  if (count > LIMITS.items) refuse(`A collection has more than the limit of ${figure(LIMITS.items)} items`);
+  if (count > LIMITS.items) exceeded(`A collection has more than the limit of ${grouped(LIMITS.items)} items`);
 }
 
 /** One step into a nested value. Gives the next depth. */
 export function descend(depth: number): number {
-  if (depth >= LIMITS.nesting) refuse(`A value holds itself, or is nested deeper than the limit of ${LIMITS.nesting}`);
+  if (depth >= LIMITS.nesting)
+    exceeded(`A value holds itself, or is nested deeper than the limit of ${LIMITS.nesting}`);
   spend(8);
   return depth + 1;
-}
-
-function figure(count: number): string {
-  return count.toLocaleString("en-US");
 }

@@ -1,4 +1,4 @@
-import { describePlace, type Fault, lineOf, type Place, TsmodelError } from "../base/faults.ts";
+import { at, describePlace, type Fault, lineOf, type PlaceWithText, TsmodelError } from "../base/faults.ts";
 import { TemplateFault } from "./fault.ts";
 import type { Budget } from "./limits.ts";
 
@@ -23,8 +23,6 @@ export interface Site {
   readonly isNative?: boolean;
 }
 
-export type PlaceWithText = Place & { readonly excerpt?: string };
-
 const CALLS_SHOWN = 8;
 
 export function hostSite(): Site {
@@ -35,11 +33,6 @@ export function hostSite(): Site {
 export function placeOf({ origin, line }: Pick<Site, "origin" | "line">): PlaceWithText {
   if (!origin) return { file: "<host>" };
   return { file: origin.file, line, excerpt: lineOf(origin.source, line - origin.firstLine + 1) };
-}
-
-/** The lines that led to a site, from its own out to the template that was rendered. */
-export function chainOf(site: Site): PlaceWithText[] {
-  return sitesOf(site).map(placeOf);
 }
 
 /** What to throw for an error that came up at `site`. Errors that are no fault of a user's pass unchanged. */
@@ -63,9 +56,8 @@ export function engineLimit(error: unknown): TemplateFault | undefined {
 
 function placed(fault: Fault, site: Site): Fault {
   if (!site.origin) return fault;
-  const { excerpt, ...place } = placeOf(site);
   const hint = [fault.hint, ...describeCalls(site)].filter(Boolean).join("\n");
-  return { ...fault, place, excerpt, hint: hint || undefined };
+  return { ...fault, ...at(placeOf(site)), hint: hint || undefined };
 }
 
 function describeCalls(site: Site): string[] {
@@ -83,6 +75,6 @@ function describeCalls(site: Site): string[] {
 
 function sitesOf(site: Site): Site[] {
   const sites: Site[] = [];
-  for (let at: Site | undefined = site; at; at = at.parent) if (at.origin) sites.push(at);
+  for (let one: Site | undefined = site; one; one = one.parent) if (one.origin) sites.push(one);
   return sites;
 }

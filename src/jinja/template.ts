@@ -1,4 +1,3 @@
-import { type Definition, definitionOf } from "./definition.ts";
 import { chargeTo } from "./limits.ts";
 import { invoke, NO_KEYWORDS } from "./python/functions.ts";
 import { type Call, HostObject, type Value } from "./python/values.ts";
@@ -16,15 +15,9 @@ import { after, attempt, type Waitable } from "./waitable.ts";
 /** A parsed template. It holds no state, so it can be rendered many times, also side by side. */
 export interface Template extends Origin {
   readonly body: Body;
-  /** Its top-level macros and other named blocks. */
-  readonly definitions: readonly Definition[];
-  /** It renders the same text whatever the globals are. */
-  readonly isStatic: boolean;
-  /** Every variable name that it mentions. */
-  readonly names: ReadonlySet<string>;
 }
 
-export interface Expression extends Origin {
+interface Expression extends Origin {
   readonly tree: Expr;
 }
 
@@ -32,8 +25,11 @@ export interface Rendered {
   readonly text: string;
   /** The line of the file that produced the character at `offset`. */
   lineAt(offset: number): number;
-  /** What a `return()` outside any macro gave. */
-  readonly returned?: Value | undefined;
+}
+
+/** Whether some text holds a tag or a comment, and so needs rendering. */
+export function hasJinja(text: string): boolean {
+  return /\{[{%#]/.test(text);
 }
 
 /**
@@ -43,11 +39,9 @@ export interface Rendered {
  * @example
  * const { text } = await render(parse("select {{ n + 1 }}", "models/a.sql"), { lookup: (name) => values.get(name) });
  */
-export function parse(source: string, file: string, firstLine = 1, { keepTrailingNewline = false } = {}): Template {
-  const origin = originOf(keepTrailingNewline ? source : source.replace(/(\r\n|\r|\n)$/, ""), file, firstLine);
-  const { body, names } = parseBody(origin);
-  const definitions = body.flatMap((node) => (node.kind === "define" ? [definitionOf(node.definition, origin)] : []));
-  return { ...origin, body, definitions, names, isStatic: body.every((node) => node.kind === "text") };
+export function parse(source: string, file: string, firstLine = 1): Template {
+  const origin = originOf(source.replace(/(\r\n|\r|\n)$/, ""), file, firstLine);
+  return { ...origin, body: parseBody(origin) };
 }
 
 /** Parses what would stand between `{{` and `}}`. */
@@ -59,16 +53,15 @@ export function parseExpression(source: string, file: string, line = 1): Express
 /** Renders to text. Inside a host function, pass its call as `from`, so that errors and limits take in the whole chain. */
 export function render(template: Template, globals: Globals, from?: Call): Waitable<Rendered> {
   const output = new Output(true);
-  const finish = (flow: unknown): Rendered => ({
+  const finish = (): Rendered => ({
     text: output.text,
     lineAt: (offset) => output.lineAt(offset) ?? template.firstLine,
-    returned: flow instanceof Returned ? flow.value : undefined,
   });
   return inFrame(template, globals, from, (scope) => after(runBody(template.body, scope, output), finish), finish);
 }
 
 /** Renders to a value, as dbt does for YAML: a lone `{{ x }}` gives `x` itself, and `as_bool` and its kin read text. */
-export function renderNative(template: Template, globals: Globals, from?: Call): Waitable<Value> {
+export function renderNative(template: Template, globals: Globals): Waitable<Value> {
   const run = (scope: Scope) => {
     const printed = { output: new Output(), values: [] };
     scope.frame.printed = printed;
@@ -76,14 +69,14 @@ export function renderNative(template: Template, globals: Globals, from?: Call):
       flow instanceof Returned ? flow.value : nativeResult(printed.values, printed.output.text),
     );
   };
-  return inFrame(template, globals, from, run, ({ value }) => value);
+  return inFrame(template, globals, undefined, run, ({ value }) => value);
 }
 
-export function evaluate(expression: Expression, globals: Globals, from?: Call): Waitable<Value> {
+export function evaluate(expression: Expression, globals: Globals): Waitable<Value> {
   return inFrame(
     expression,
     globals,
-    from,
+    undefined,
     (scope) => evaluateTree(expression.tree, scope),
     ({ value }) => value,
   );
@@ -93,10 +86,10 @@ export function evaluate(expression: Expression, globals: Globals, from?: Call):
 export function callValue(
   callee: Value,
   args: readonly Value[] = [],
-  keywords: ReadonlyMap<string, Value> | Readonly<Record<string, Value>> = NO_KEYWORDS,
+  keywords: ReadonlyMap<string, Value> = NO_KEYWORDS,
   from?: Call,
 ): Waitable<Value> {
-  const kwargs = new Map<string, Value>(keywords instanceof Map ? keywords : Object.entries(keywords));
+  const kwargs = new Map(keywords);
   const caller = kwargs.get("caller");
   if (caller instanceof HostObject) kwargs.delete("caller");
   return metered(from, (site) =>

@@ -7,7 +7,8 @@ export function after<T, U>(value: Waitable<T>, next: (value: T) => Waitable<U>)
 }
 
 /** Maps the items one after another, never side by side: each step may have effects that the next one sees. */
-export function mapInTurn<T, U>(items: readonly T[], step: (item: T) => Waitable<U>, done: U[] = []): Waitable<U[]> {
+export function mapInTurn<T, U>(items: readonly T[], step: (item: T) => Waitable<U>): Waitable<U[]> {
+  const done: U[] = [];
   while (done.length < items.length) {
     const result = step(items[done.length] as T);
     if (result instanceof Promise) return finishMapping(items, step, done, result);

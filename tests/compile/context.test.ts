@@ -156,6 +156,10 @@ describe("in a dbt project", () => {
       "(9007199254740993, '[1]', True) empty",
     ],
     [
+      `{{ run_query("select date '2024-01-31', 'infinity'::date, date '0044-03-15 (BC)', timestamp_ns '2024-01-31 10:00:00.123456789', timestamptz '2024-01-31 10:00:00+02'")[0] | join('|') }}`,
+      "2024-01-31|infinity|0044-03-15 (BC)|2024-01-31 10:00:00.123456|2024-01-31 08:00:00+00:00",
+    ],
+    [
       "{{ tojson({'b': 1, 'a': [none]}, sort_keys=true) }} {{ fromjson('{', 'bad') }} {{ fromyaml('a: [1, x]') }}",
       `{"a": [null], "b": 1} bad {'a': [1, 'x']}`,
     ],

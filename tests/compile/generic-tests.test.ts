@@ -40,6 +40,11 @@ describe("dbt's four", () => {
     expect(await failures(`${narrowed("id = 2 -- new")}, ${narrowed("id = {{ var('id', 1) }}")}`)).toEqual([0, 100]);
   });
 
+  test("refuse a where whose var is not set, which would leave no row to fail", async () => {
+    const narrowed = `{unique: {column_name: id, config: {where: "status = '{{ var('status') }}'"}}}`;
+    await expect(failures(narrowed)).rejects.toThrow('The var "status" is not set');
+  });
+
   test("do not take a child's column for the parent's", async () => {
     await expect(
       failures(`{relationships: {column_name: customer, to: "ref('customers')", field: customer}}`),

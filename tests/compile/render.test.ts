@@ -1,11 +1,7 @@
 import { describe, expect, test } from "vitest";
 import { manifestJson } from "../../src/compile/manifest-json.ts";
-import {
-  hasCustomMaterialization,
-  renderOperation,
-  runMacro,
-  runMaterialization,
-} from "../../src/compile/render-node.ts";
+import { renderOperation } from "../../src/compile/render-node.ts";
+import { hasCustomMaterialization, runMacro, runMaterialization } from "../../src/compile/run-macro.ts";
 import { compiled, dbtFiles, faultsOf } from "./compiled.ts";
 
 const FILES = "sources: [{name: raw, location: raw, tables: [{name: events, files: '*.csv'}]}]";
@@ -30,6 +26,13 @@ describe("names", () => {
       }),
     );
     expect(node("a").relation).toEqual({ schema: "marts_dev", name: "v_a" });
+  });
+
+  test("of a test's stored failures have dbt's audit schema, unless the schema is set to none", async () => {
+    const { node } = await compiled(
+      dbtFiles({ "tests/usual.sql": "select 1", "tests/own.sql": "{{ config(schema=none) }} select 1" }),
+    );
+    expect(["usual", "own"].map((name) => node(name).relation.schema)).toEqual(["main_dbt_test__audit", "main"]);
   });
 
   test("are right in a hook that was joined together in config()", async () => {

@@ -1,7 +1,6 @@
 import { describe, expect, test } from "vitest";
 import {
   callValue,
-  chainOf,
   defineFunction,
   evaluate,
   Float,
@@ -11,6 +10,7 @@ import {
   parseDefinitions,
   parseExpression,
   parseJson,
+  placeOf,
   render,
   renderNative,
   repr,
@@ -55,11 +55,11 @@ describe("waiting", () => {
 
 test("a host function gets its arguments, its place and the body of a call block", () => {
   const f = defineFunction("f", ["a", "b?", "**"], ([a, b, more], call) => {
-    const lines = chainOf(call.site).map(({ line }) => line);
-    return repr([a, b ?? "unset", [...more.keys()], lines, callValue(call.caller, [5], undefined, call)]);
+    const { line } = placeOf(call.site);
+    return repr([a, b ?? "unset", [...more.keys()], line, callValue(call.caller, [5], undefined, call)]);
   });
   const source = "{% macro m() %}{% call(n) f(z=0, a=none) %}<{{ n }}>{% endcall %}{% endmacro %}\n{{ m() }}";
-  expect(text(source, { f })).toBe("\n[None, 'unset', ['z'], [1, 2], '<5>']");
+  expect(text(source, { f })).toBe("\n[None, 'unset', ['z'], 1, '<5>']");
   expect(faultOf(() => text("{{ f(b=1) }}", { f })).message).toBe("f() needs the argument 'a'");
 });
 
@@ -112,18 +112,21 @@ describe("definitions", () => {
 
   test("are found with their text and lines", () => {
     expect(others).toEqual([]);
-    expect(macro).toMatchObject({ kind: "macro", name: "m", line: 2, parameters: ["a", "b"], bodyLine: 3 });
+    expect(macro).toMatchObject({ kind: "macro", name: "m", line: 2, bodyLine: 3 });
     expect(macro.source).toBe("{% macro m(a, b=2) -%}\n  {{ a + b + g }}\n{%- endmacro %}");
     expect(macro.body).toBe("{{ a + b + g }}");
     expect(generic).toMatchObject({ kind: "test", name: "t", line: 5 });
     expect(materialization.options).toEqual({ adapter: "duckdb", supported_languages: ["sql"] });
     expect(snapshot).toMatchObject({ kind: "snapshot", body: "\nselect 1", bodyLine: 7 });
     expect(docs).toMatchObject({ kind: "docs", name: "d", line: 9, bodyLine: 10 });
+    expect(text(docs.body, { g: 1 })).toBe("It's 1, {% enddocs %}");
   });
 
   test("can be bound to different globals", () => {
-    expect([10, 20].map((g) => callValue(macro.bind(globalsOf({ g })), [1], { b: 3 }))).toEqual(["14", "24"]);
-    expect(callValue(docs.bind(globalsOf({ g: 1 })))).toBe("It's 1, {% enddocs %}");
+    expect([10, 20].map((g) => callValue(macro.bind(globalsOf({ g })), [1], new Map([["b", 3]])))).toEqual([
+      "14",
+      "24",
+    ]);
   });
 
   test("must be closed", () => {

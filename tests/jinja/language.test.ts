@@ -1,5 +1,5 @@
 import { describe, expect, test } from "vitest";
-import { Decimal, datetimeValue, dateValue, PySet, timeValue } from "../../src/jinja/index.ts";
+import { Decimal, datetimeValue, dateValue, PySet } from "../../src/jinja/index.ts";
 import cases from "./cases.json" with { type: "json" };
 import { faultOf, text } from "./render.ts";
 
@@ -52,9 +52,9 @@ test("decimals stay exact", () => {
 });
 
 test("a database's dates become Python's, and stay text where Python has no such date", () => {
-  const values = [dateValue("2024-01-31"), datetimeValue("2024-01-31 10:00:00.25+02"), timeValue("10:00:01")];
+  const values = [dateValue("2024-01-31"), datetimeValue("2024-01-31 10:00:00.25+02")];
   expect(text("{{ values | join(', ') }} {{ values[0].month }}", { values })).toBe(
-    "2024-01-31, 2024-01-31 10:00:00.250000+02:00, 10:00:01 1",
+    "2024-01-31, 2024-01-31 10:00:00.250000+02:00 1",
   );
   expect([dateValue("infinity"), dateValue("0044-03-15 (BC)")]).toEqual(["infinity", "0044-03-15 (BC)"]);
 });

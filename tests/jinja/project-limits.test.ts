@@ -16,6 +16,7 @@ test.each([
   ["deep YAML", properties(`- ${"[".repeat(20_000)}`), "models/a.yml", "limit of 100"],
   ["aliases in fromyaml()", model(`{{ fromyaml(${JSON.stringify(WIDE)}) }}`), "models/a.sql", "a million values"],
   ["deep text in fromjson()", model("{{ fromjson('[' * 999 ~ ']' * 999) }}"), "models/a.sql", "limit of 100"],
+  ["a long integer in fromjson()", model("{{ fromjson('9' * 5000) }}"), "models/a.sql", "4300 digits"],
   [
     "a config that holds itself",
     model("{% set l = [] %}{% do l.append(l) %}{{ config(meta={'a': l}) }}"),

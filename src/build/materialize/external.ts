@@ -1,9 +1,9 @@
 import { mkdirSync } from "node:fs";
 import { dirname } from "node:path";
-import { hasJinja } from "../../compile/context/inline-text.ts";
 import { externalFile } from "../../compile/external-file.ts";
 import { renderText } from "../../compile/render-node.ts";
 import type { Runtime } from "../../compile/runtime.ts";
+import { hasJinja } from "../../jinja/index.ts";
 import { isUrl } from "../../storage/location.ts";
 import { emptySql } from "../../warehouse/column-types.ts";
 import { quoteValue } from "../../warehouse/sql-text.ts";

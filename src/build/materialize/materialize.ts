@@ -1,5 +1,5 @@
 import { failed, TsmodelError } from "../../base/faults.ts";
-import { hasCustomMaterialization, runMaterialization } from "../../compile/render-node.ts";
+import { hasCustomMaterialization, runMaterialization } from "../../compile/run-macro.ts";
 import { findColumn } from "../../warehouse/column-types.ts";
 import { quoteName, quoteValue, relationSql } from "../../warehouse/sql-text.ts";
 import { enforceConstraints } from "../contract.ts";

@@ -1,8 +1,9 @@
+import { isTest } from "../../base/node-kinds.ts";
 import { counted } from "../../base/wording.ts";
 import type { NodeSummary, RunEvent } from "../../index.ts";
 import type { Output } from "../output.ts";
 import { printable } from "../table.ts";
-import { duration, isTest, labelOf, resultLine } from "./result-line.ts";
+import { duration, labelOf, resultLine } from "./result-line.ts";
 
 const FRAMES = "⠋⠙⠹⠸⠼⠴⠦⠧⠇⠏";
 const FRAME_MS = 100;

@@ -13,10 +13,6 @@ const STATUS: Readonly<Record<NodeStatus, readonly [word: string, color: "green"
   error: ["ERROR", "red"],
 };
 
-export function isTest({ kind }: { readonly kind: string }): boolean {
-  return kind === "test" || kind === "unit_test";
-}
-
 export function labelOf({ relation, name }: NodeSummary): string {
   return printable(relation ?? name);
 }

@@ -1,8 +1,9 @@
+import { isTest } from "../../base/node-kinds.ts";
 import { counted, grouped } from "../../base/wording.ts";
 import type { NodeResult, NodeStatus, PlannedNode, RunResult } from "../../index.ts";
 import type { Output } from "../output.ts";
 import { printable } from "../table.ts";
-import { duration, isTest, labelOf, ruleCounts } from "./result-line.ts";
+import { duration, labelOf, ruleCounts } from "./result-line.ts";
 
 const WORDS: Readonly<Record<NodeStatus, string>> = {
   success: "built",

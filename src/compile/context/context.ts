@@ -39,6 +39,8 @@ export interface Pass {
   noteMacro?(id: string): void;
   /** Told of each name that means nothing. */
   noteUnknown?(name: string): void;
+  /** Told when a var that is not set is answered with None. */
+  noteUnsetVar?(): void;
 }
 
 /** The warehouse, as the second render reaches it. */

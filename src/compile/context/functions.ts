@@ -1,4 +1,4 @@
-import { createHash } from "node:crypto";
+import { hash } from "node:crypto";
 import { dump, YAMLException } from "js-yaml";
 import { TsmodelError } from "../../base/faults.ts";
 import {
@@ -82,7 +82,7 @@ const CONSTANT: Readonly<Record<string, HostObject>> = {
   zip: hostFunction("zip", ({ args, kwargs }) => orDefault(kwargs.get("default"), () => zip(args))),
   zip_strict: hostFunction("zip_strict", ({ args }) => zip(args)),
   local_md5: defineFunction("local_md5", ["value"], ([value]) =>
-    createHash("md5").update(asText(value, "The argument of local_md5()")).digest("hex"),
+    hash("md5", asText(value, "The argument of local_md5()"), "hex"),
   ),
   diff_of_two_dicts: defineFunction("diff_of_two_dicts", ["dict_a", "dict_b"], ([a, b]) => difference(a, b)),
   try_or_compiler_error: hostFunction("try_or_compiler_error", (call) => {

@@ -4,6 +4,7 @@ import {
   attempt,
   type Call,
   type Globals,
+  hasJinja,
   parse,
   placeOf,
   render,
@@ -18,10 +19,6 @@ const INLINE = "<text>";
 const MOST_KEPT = 5000;
 /** The same hook or argument often serves hundreds of nodes. */
 const parsed = new Map<string, Template>();
-
-export function hasJinja(text: string): boolean {
-  return /\{[{%#]/.test(text);
-}
 
 export function parseInline(text: string): Template {
   let template = parsed.get(text);
@@ -47,7 +44,7 @@ export function renderValue(text: string, globals: Globals): Waitable<Value> {
   return hasJinja(text) ? renderNative(parseInline(text), globals) : text;
 }
 
-export function isInline(place: Place | undefined): boolean {
+function isInline(place: Place | undefined): boolean {
   return place === undefined || place.file === INLINE;
 }
 

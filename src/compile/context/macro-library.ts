@@ -8,6 +8,11 @@ export const STANDARD = "tsmodel";
 
 const OPENING = /\{%[-+]?\s*(macro|test|data_test|materialization)\s+(\w+)(?:[^%]*?adapter\s*=\s*["'](\w+))?/g;
 
+/** A macro's name, and those of the implementations that it may dispatch to. */
+export function spellingsOf(name: string): string[] {
+  return [name, `default__${name}`, `duckdb__${name}`];
+}
+
 /** The name by which templates call it. */
 export function macroName({ kind, name, options }: Definition): string {
   if (kind === "materialization") return `materialization_${name}_${options.adapter ?? "default"}`;

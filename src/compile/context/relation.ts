@@ -13,6 +13,7 @@ import {
 } from "../../jinja/index.ts";
 import type { Project } from "../../project/project.ts";
 import { quoteName, type Relation } from "../../warehouse/sql-text.ts";
+import { CTE_PREFIX } from "../default-names.ts";
 import type { AnyNode, Reference } from "../manifest.ts";
 import { optionalText } from "./arguments.ts";
 
@@ -21,7 +22,7 @@ type Part = (typeof PARTS)[number];
 type Policy = Readonly<Record<Part, boolean>>;
 const ALL: Policy = { database: true, schema: true, identifier: true };
 
-export interface RelationFields extends Readonly<Partial<Record<Part, string>>> {
+interface RelationFields extends Readonly<Partial<Record<Part, string>>> {
   readonly type?: string;
   readonly include?: Policy;
   readonly quote?: Policy;
@@ -149,7 +150,7 @@ export const relationClass: HostObject = hostObject("Relation", {
     const [database, schema, identifier, type] = [values[0], values[1], values[2], values[3]].map(optionalText);
     return new RelationValue(incorporate({ database, schema, identifier, type }, new Dict(values[4])));
   }),
-  add_ephemeral_prefix: defineFunction("add_ephemeral_prefix", ["name"], ([name]) => `__dbt__cte__${str(name)}`),
+  add_ephemeral_prefix: defineFunction("add_ephemeral_prefix", ["name"], ([name]) => CTE_PREFIX + str(name)),
   quoted: defineFunction("quoted", ["identifier"], ([name]) => quoteName(str(name))),
   get_default_quote_policy: hostFunction("get_default_quote_policy", () => Dict.of(ALL)),
   get_default_include_policy: hostFunction("get_default_include_policy", () => Dict.of(ALL)),

@@ -19,8 +19,6 @@ export function resultValue(cell: Cell, type: ResultType): Value {
     if (typeof cell !== "number") return new Decimal(String(cell));
     return Number.isFinite(cell) ? new Decimal(repr(new Float(cell))) : new Float(cell);
   }
-  // Python has no value for infinity or a year beyond 1 to 9999, so those stay text.
-  if (typeof cell !== "string" || !/^\d{4}-[^(]*$/.test(cell)) return cell;
-  if (type === "Date") return dateValue(cell);
-  return type === "DateTime" ? datetimeValue(cell.replace(/(\.\d{6})\d+/, "$1").replace(/\+00$/, "+00:00")) : cell;
+  if (typeof cell !== "string") return cell;
+  return type === "Date" ? dateValue(cell) : type === "DateTime" ? datetimeValue(cell) : cell;
 }

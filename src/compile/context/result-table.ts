@@ -18,15 +18,13 @@ import type { ResultTable } from "../../warehouse/connection.ts";
 import { given } from "./arguments.ts";
 import { type ResultType, resultType, resultValue } from "./result-cells.ts";
 
-type Members = (name: string) => Value | undefined;
-
 /** Values that can be reached by position or by name: a row, a column, or the rows or columns of a table. */
 class Keyed extends HostObject {
   constructor(
     readonly typeName: string,
     protected readonly values: readonly Value[],
     private readonly keys: readonly Value[] = [],
-    private readonly members?: Members,
+    private readonly members?: (name: string) => Value | undefined,
   ) {
     super();
   }

@@ -1,6 +1,5 @@
 import { didYouMean } from "../../base/suggest.ts";
 import {
-  after,
   asText,
   type Call,
   defineFunction,
@@ -45,8 +44,7 @@ export const variableMembers: Members = {
         `Set it, or give a default: env_var("${str(name)}", "...").`,
       );
     }),
-  render: (context) =>
-    defineFunction("render", ["string"], ([text], call) => after(renderInline(str(text), context, call), String)),
+  render: (context) => defineFunction("render", ["string"], ([text], call) => renderInline(str(text), context, call)),
 };
 
 function varValue(context: Context, name: string, fallback: Value | undefined, call: Call): Waitable<Value> {
@@ -55,7 +53,10 @@ function varValue(context: Context, name: string, fallback: Value | undefined, c
   if (value !== undefined) return fromJs(value);
   if (fallback !== undefined) return fallback;
   // A node that is not selected must not stop the others for want of its own var.
-  if (!context.pass.live) return null;
+  if (!context.pass.live) {
+    context.pass.noteUnsetVar?.();
+    return null;
+  }
   throw new TemplateFault(
     `The var "${name}" is not set.`,
     didYouMean(name, Object.keys(context.pass.package.vars)) ??

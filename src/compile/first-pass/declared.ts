@@ -1,8 +1,9 @@
 import { invalid } from "../../base/faults.ts";
+import { checksumOf } from "../checksums.ts";
 import { RelationValue } from "../context/relation.ts";
 import { defaultDatabase } from "../default-names.ts";
 import type { ExposureNode, SourceNode } from "../manifest.ts";
-import { type Compilation, checksumOf, type Draft } from "./draft.ts";
+import type { Compilation, Draft } from "./draft.ts";
 import { draftNode, evaluateInput } from "./draft-node.ts";
 import { draftGenericTests } from "./generic-tests.ts";
 import { inDatabase } from "./name-relation.ts";

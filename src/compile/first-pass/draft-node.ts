@@ -1,10 +1,10 @@
 import { type Place, TsmodelError } from "../../base/faults.ts";
-import { evaluate, parseExpression, render, type Value, type Waitable } from "../../jinja/index.ts";
+import { evaluate, hasJinja, parseExpression, render, type Value, type Waitable } from "../../jinja/index.ts";
 import type { ConfigLayer, ConfigSection, Package, Template } from "../../project/project.ts";
 import { resolveConfig } from "../../project/resolve-config.ts";
 import type { Relation } from "../../warehouse/sql-text.ts";
 import type { Context } from "../context/context.ts";
-import { hasJinja, parseInline, placing } from "../context/inline-text.ts";
+import { parseInline, placing } from "../context/inline-text.ts";
 import { TemplateContext } from "../context/template-context.ts";
 import type { AnyNode, NodeBase } from "../manifest.ts";
 import type { Compilation, Draft } from "./draft.ts";
@@ -14,7 +14,7 @@ import { RecordingPass } from "./recording-pass.ts";
 type Identity = Omit<NodeBase, "package" | "config" | "tags" | "dependsOn" | "references" | "macros">;
 
 /** What differs between the kinds of node. */
-export interface NodeSpec<N extends AnyNode> {
+interface NodeSpec<N extends AnyNode> {
   readonly owner: Package;
   readonly section: ConfigSection;
   readonly identity: Identity;

@@ -1,4 +1,3 @@
-import { createHash } from "node:crypto";
 import { type Fault, type Place, TsmodelError } from "../../base/faults.ts";
 import type { Environment, Reading } from "../context/context.ts";
 import type { AnyNode, Node, Reference } from "../manifest.ts";
@@ -37,14 +36,4 @@ export class Compilation {
       return undefined;
     }
   }
-}
-
-/** dbt's checksum, so that its manifests and ours can be compared. */
-export function checksumOf(text: string): string {
-  return createHash("sha256").update(text.trim()).digest("hex");
-}
-
-/** The fields of a fault for a place that may carry its line's text. */
-export function at({ excerpt, ...place }: Place & { readonly excerpt?: string }): Pick<Fault, "place" | "excerpt"> {
-  return excerpt === undefined ? { place } : { place, excerpt };
 }

@@ -1,14 +1,15 @@
-import { toJs } from "../../jinja/index.ts";
+import { hasJinja, toJs } from "../../jinja/index.ts";
 import type { ConfigLayer, Package, TestDeclaration } from "../../project/project.ts";
 import { quoteName } from "../../warehouse/sql-text.ts";
 import type { Context } from "../context/context.ts";
-import { hasJinja, renderValue } from "../context/inline-text.ts";
+import { renderValue } from "../context/inline-text.ts";
 import { DBT } from "../context/macro-library.ts";
 import { renderGenericTest, testOwner } from "../generic-test.ts";
 import type { DataTestNode, Reference } from "../manifest.ts";
 import type { InputNode } from "../runtime.ts";
 import type { Compilation, Draft } from "./draft.ts";
 import { draftNode } from "./draft-node.ts";
+import type { RecordingPass } from "./recording-pass.ts";
 import { nameTest } from "./test-names.ts";
 
 /** Most of a project's nodes are these two, which name no other input and set no config. */
@@ -66,7 +67,7 @@ export async function draftGenericTests(
       },
       lastLayers,
       render: async (context, pass) => {
-        const rendered = await renderConfig(values, context);
+        const rendered = await renderConfig(values, context, pass);
         lastLayers.push({ ...declaration.config, values: rendered });
         if (rendered.enabled === false) return;
         const home = testOwner(context, generic);
@@ -89,10 +90,18 @@ export async function draftGenericTests(
   return drafts;
 }
 
-async function renderConfig(values: ConfigLayer["values"], context: Context): Promise<Record<string, unknown>> {
+async function renderConfig(
+  values: ConfigLayer["values"],
+  context: Context,
+  pass: RecordingPass,
+): Promise<Record<string, unknown>> {
   const rendered = { ...values };
   for (const [key, value] of Object.entries(values)) {
-    if (typeof value === "string" && hasJinja(value)) rendered[key] = toJs(await renderValue(value, context)) ?? null;
+    if (typeof value !== "string" || !hasJinja(value)) continue;
+    pass.metUnsetVar = false;
+    const result = toJs(await renderValue(value, context)) ?? null;
+    // A filter on 'None' would pass any test. Left as written, it is rendered again at the test's turn, and refused.
+    if (!(key === "where" && pass.metUnsetVar && context.project.kind === "native")) rendered[key] = result;
   }
   return rendered;
 }

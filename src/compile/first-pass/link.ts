@@ -1,9 +1,11 @@
+import { at } from "../../base/faults.ts";
 import type { Constraint } from "../../project/project.ts";
 import { relationSql } from "../../warehouse/sql-text.ts";
-import { type InputIndex, referenceText } from "../input-index.ts";
+import type { InputIndex } from "../input-index.ts";
 import type { AnyNode, ModelNode } from "../manifest.ts";
+import { referenceText } from "../reference-text.ts";
 import type { InputNode } from "../runtime.ts";
-import { at, type Compilation, type Draft, type Use } from "./draft.ts";
+import type { Compilation, Draft, Use } from "./draft.ts";
 
 /** A node with its parents, and what each of its calls turned out to mean. */
 export interface Linked<N extends AnyNode = AnyNode> {
@@ -11,7 +13,7 @@ export interface Linked<N extends AnyNode = AnyNode> {
   readonly inputs: readonly { readonly use: Use; readonly target: InputNode }[];
 }
 
-export interface Indexes {
+interface Indexes {
   readonly enabled: InputIndex;
   readonly disabled: InputIndex;
 }

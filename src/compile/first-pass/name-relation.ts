@@ -4,13 +4,12 @@ import type { Package } from "../../project/project.ts";
 import type { Relation } from "../../warehouse/sql-text.ts";
 import { given } from "../context/arguments.ts";
 import type { Environment } from "../context/context.ts";
+import { DBT } from "../context/macro-library.ts";
 import { TemplateContext } from "../context/template-context.ts";
 import { defaultAlias, defaultDatabase, defaultSchema } from "../default-names.ts";
 import { nodeJson } from "../json/node-json.ts";
 import type { AnyNode } from "../manifest.ts";
 import { RecordingPass } from "./recording-pass.ts";
-
-const TEST_SCHEMA = "dbt_test__audit";
 
 type Part = "database" | "schema" | "alias";
 
@@ -34,11 +33,10 @@ export function nameRelation(environment: Environment, owner: Package, node: Any
     const value = node.kind === "snapshot" ? config.written[key] : undefined;
     return typeof value === "string" ? value : undefined;
   };
-  const customSchema = config.schema ?? (node.kind === "test" ? TEST_SCHEMA : undefined);
   const database =
     fixed("target_database") ?? generate("database", config.database) ?? config.database ?? defaultDatabase(project);
   return inDatabase(project.target.database, database, {
-    schema: fixed("target_schema") ?? generate("schema", customSchema) ?? defaultSchema(project, customSchema),
+    schema: fixed("target_schema") ?? generate("schema", config.schema) ?? defaultSchema(project, config.schema),
     name:
       generate("alias", config.alias) ??
       defaultAlias(config.alias, node.name, node.kind === "model" ? node.version : undefined),
@@ -57,8 +55,7 @@ function ownGenerator(environment: Environment, owner: Package, part: Part): Val
     [owner.name, project.name].some((candidate) => macros.find(candidate, name)) ||
     (project.dispatch.dbt ?? [project.name]).some(
       (candidate) =>
-        candidate !== "dbt" &&
-        (macros.find(candidate, `default__${name}`) ?? macros.find(candidate, `duckdb__${name}`)),
+        candidate !== DBT && (macros.find(candidate, `default__${name}`) ?? macros.find(candidate, `duckdb__${name}`)),
     );
   if (!overridden) return undefined;
   // The macro sees the vars and the other macros of the package that defines it.

@@ -1,6 +1,5 @@
-import type { Fault } from "../../base/faults.ts";
+import { at, describePlace, type Fault } from "../../base/faults.ts";
 import type { AnyNode } from "../manifest.ts";
-import { at } from "./draft.ts";
 import type { Linked } from "./link.ts";
 
 const MOST_CYCLES = 20;
@@ -50,10 +49,7 @@ function cycleFault(members: readonly Linked[]): Fault {
       steps.length === 1
         ? "A model reads its own earlier rows with {{ this }}, not with ref()."
         : steps
-            .map(
-              ({ node, next, place }) =>
-                `${node.name} reads ${next.name} at ${place.file}${place.line ? `:${place.line}` : ""}`,
-            )
+            .map(({ node, next, place }) => `${node.name} reads ${next.name} at ${describePlace(place)}`)
             .concat("Remove one of these refs.")
             .join("\n"),
   };

@@ -1,8 +1,9 @@
 import { render } from "../../jinja/index.ts";
 import type { Package, Template } from "../../project/project.ts";
+import { checksumOf } from "../checksums.ts";
 import type { AnalysisNode, DataTestNode, OperationNode } from "../manifest.ts";
 import { templatesOf } from "../templates.ts";
-import { type Compilation, checksumOf, type Draft } from "./draft.ts";
+import type { Compilation, Draft } from "./draft.ts";
 import { draftNode } from "./draft-node.ts";
 import { matchProperties } from "./match-properties.ts";
 import { renderCode } from "./render-code.ts";

@@ -3,10 +3,10 @@ import { Dict, type Value } from "../../jinja/index.ts";
 import type { ConfigLayer, Package, Project, Values } from "../../project/project.ts";
 import type { Pass, Reading } from "../context/context.ts";
 import { quotePolicy, type RelationValue, relationValue } from "../context/relation.ts";
-import { referenceText } from "../input-index.ts";
 import { configJson } from "../json/config-json.ts";
 import { nodeJson } from "../json/node-json.ts";
 import type { AnyNode, Reference } from "../manifest.ts";
+import { referenceText } from "../reference-text.ts";
 import type { Use } from "./draft.ts";
 
 /** The first render: it touches no warehouse, and notes the config and the inputs that a template asks for. */
@@ -20,6 +20,7 @@ export class RecordingPass implements Pass {
   /** Set to follow the branches that only an incremental run takes. */
   pretendIncremental = false;
   askedIncremental = false;
+  metUnsetVar = false;
   readonly package: Package;
 
   constructor(
@@ -80,5 +81,9 @@ export class RecordingPass implements Pass {
 
   noteUnknown(name: string): void {
     this.unknown.add(name);
+  }
+
+  noteUnsetVar(): void {
+    this.metUnsetVar = true;
   }
 }

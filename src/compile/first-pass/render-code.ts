@@ -9,7 +9,7 @@ import type { RecordingPass } from "./recording-pass.ts";
 type Code = Pick<SqlNode, "id" | "rawCode" | "place" | "codeLine">;
 
 /** The template language defines these itself, after the context has had its turn. */
-const LANGUAGE = new Set(["range", "dict", "namespace", "cycler", "joiner", "return", "lipsum", "caller"]);
+const LANGUAGE = new Set(["range", "dict", "namespace", "cycler", "joiner", "return", "caller"]);
 
 /** The first render of a node's own template. */
 export async function renderCode(code: Code, context: Context, pass: RecordingPass): Promise<void> {

@@ -1,7 +1,4 @@
-import { createHash } from "node:crypto";
-import { closeSync, openSync, readSync } from "node:fs";
-import { invalid, messageOf } from "../../base/faults.ts";
-import type { ProjectFile } from "../../project/project.ts";
+import { seedChecksum } from "../checksums.ts";
 import type { SeedNode } from "../manifest.ts";
 import type { Compilation, Draft } from "./draft.ts";
 import { draftNode } from "./draft-node.ts";
@@ -26,7 +23,7 @@ export async function draftSeeds(compilation: Compilation): Promise<Draft[]> {
           place: { file: file.file },
           propertiesPlace: properties?.place,
           description: properties?.description ?? "",
-          checksum: (await compilation.guard(() => hashFile(file))) ?? "",
+          checksum: (await compilation.guard(() => seedChecksum(file))) ?? "",
         },
         layers: properties?.config,
         make: (base, relation) => ({ ...base, kind: "seed", relation, columns: properties?.columns ?? [], path }),
@@ -37,27 +34,4 @@ export async function draftSeeds(compilation: Compilation): Promise<Draft[]> {
     }
   }
   return drafts;
-}
-
-const SPACE = new Set(Buffer.from(" \t\r\n"));
-
-/** Without the white space at its end, as in dbt's manifest. In pieces, since a seed can be larger than a string. */
-function hashFile({ path, file }: ProjectFile): string {
-  const hash = createHash("sha256");
-  const piece = Buffer.allocUnsafe(1 << 16);
-  let handle: number | undefined;
-  try {
-    handle = openSync(path, "r");
-    const held: Buffer[] = [];
-    for (let size = readSync(handle, piece); size > 0; size = readSync(handle, piece)) {
-      const end = piece.subarray(0, size).findLastIndex((byte) => !SPACE.has(byte)) + 1;
-      if (end > 0) for (const bytes of [...held.splice(0), piece.subarray(0, end)]) hash.update(bytes);
-      held.push(Buffer.from(piece.subarray(end, size)));
-    }
-  } catch (error) {
-    throw invalid(`The seed cannot be read: ${messageOf(error)}`, { place: { file } });
-  } finally {
-    if (handle !== undefined) closeSync(handle);
-  }
-  return hash.digest("hex");
 }

@@ -1,8 +1,9 @@
 import type { Place } from "../../base/faults.ts";
 import { parseDefinitions } from "../../jinja/index.ts";
 import type { Package } from "../../project/project.ts";
+import { checksumOf } from "../checksums.ts";
 import type { SnapshotNode } from "../manifest.ts";
-import { type Compilation, checksumOf, type Draft } from "./draft.ts";
+import type { Compilation, Draft } from "./draft.ts";
 import { draftNode } from "./draft-node.ts";
 import { draftGenericTests } from "./generic-tests.ts";
 import { type Described, matchProperties } from "./match-properties.ts";

@@ -1,6 +1,7 @@
+import { at } from "../../base/faults.ts";
 import type { AnyNode, Node } from "../manifest.ts";
 import type { InputNode } from "../runtime.ts";
-import { at, type Compilation, type Use } from "./draft.ts";
+import type { Compilation, Use } from "./draft.ts";
 import type { Linked } from "./link.ts";
 
 type Problem = readonly [message: string, hint: string];

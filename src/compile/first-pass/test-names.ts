@@ -1,19 +1,14 @@
 import { hash } from "node:crypto";
 import { Dict, fromJs, repr, str, type Value } from "../../jinja/index.ts";
 import type { TestDeclaration, Values } from "../../project/project.ts";
-import { referenceText } from "../input-index.ts";
 import type { Reference } from "../manifest.ts";
+import { modelArgument } from "../reference-text.ts";
 
 /** A relation's name must be shorter than this in some of dbt's warehouses. */
 const LONG_NAME = 64;
 
 function md5(text: string): string {
   return hash("md5", text, "hex");
-}
-
-/** The `model` argument as dbt's manifest spells it. */
-export function modelArgument(subject: Reference): string {
-  return `{{ get_where_subquery(${referenceText({ ...subject, package: undefined })}) }}`;
 }
 
 /** A generic test's name, the end of its id and, for a long name, its table's: all as dbt has them, so that selectors carry over. */

@@ -1,11 +1,12 @@
 import { invalid } from "../../base/faults.ts";
 import { didYouMean } from "../../base/suggest.ts";
 import type { Package, Template, UnitTestProperties } from "../../project/project.ts";
+import { checksumOf } from "../checksums.ts";
 import type { Context } from "../context/context.ts";
 import { RelationValue } from "../context/relation.ts";
 import type { InputIndex } from "../input-index.ts";
 import type { AnyNode, ModelNode, UnitTestNode } from "../manifest.ts";
-import { type Compilation, checksumOf } from "./draft.ts";
+import type { Compilation } from "./draft.ts";
 import { draftNode, evaluateInput } from "./draft-node.ts";
 
 /** One node for each version that a unit test covers. They come last, since they name their inputs by id. */

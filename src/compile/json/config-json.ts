@@ -4,6 +4,8 @@ import type { AnyNode, SourceNode } from "../manifest.ts";
 
 const NAMED = { alias: null, schema: null, database: null, group: null };
 
+export const DEFAULT_DOCS = { show: true, node_color: null };
+
 const BUILT = {
   ...NAMED,
   incremental_strategy: null,
@@ -19,7 +21,7 @@ const BUILT = {
   on_configuration_change: "apply",
   grants: {},
   packages: [],
-  docs: { show: true, node_color: null },
+  docs: DEFAULT_DOCS,
   event_time: null,
   concurrent_batches: null,
 };
@@ -65,7 +67,7 @@ export function configJson(node: AnyNode): Values {
   json.enabled = config.enabled;
   json.tags = config.tags;
   json.meta = config.meta;
-  if (config.written.docs) json.docs = { ...BUILT.docs, ...(config.written.docs as Values) };
+  if (config.written.docs) json.docs = { ...DEFAULT_DOCS, ...(config.written.docs as Values) };
   if (kind === "source") json.freshness = freshnessJson(node);
   else if (kind === "test") json.materialized = "test";
   else if (kind !== "exposure" && kind !== "unit_test") {

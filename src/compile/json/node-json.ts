@@ -1,14 +1,12 @@
 import { posix, relative } from "node:path";
 import type { ColumnProperties, Constraint, Project, Values } from "../../project/project.ts";
 import { type Relation, relationSql } from "../../warehouse/sql-text.ts";
-import { checksumOf } from "../first-pass/draft.ts";
-import { modelArgument } from "../first-pass/test-names.ts";
+import { checksumOf } from "../checksums.ts";
 import type { AnyNode, DataTestNode, SourceNode, UnitTestNode } from "../manifest.ts";
-import { configJson, freshnessJson } from "./config-json.ts";
+import { modelArgument } from "../reference-text.ts";
+import { configJson, DEFAULT_DOCS, freshnessJson } from "./config-json.ts";
 
 type Fields = Record<string, unknown>;
-
-const SHOWN = { show: true, node_color: null };
 
 /**
  * A node with dbt's field names, for `model` and `graph` in templates and for manifest.json.
@@ -49,7 +47,7 @@ export function nodeJson(project: Project, node: AnyNode): Values {
   const code = {
     alias: relationOf(project, node).name,
     group: config.written.group ?? null,
-    docs: { ...SHOWN, ...(config.written.docs as Values) },
+    docs: { ...DEFAULT_DOCS, ...(config.written.docs as Values) },
     patch_path: patch ? `${node.package}://${patch}` : null,
     raw_code: node.kind === "seed" ? "" : node.rawCode.trim(),
     build_path: null,

@@ -1,7 +1,7 @@
 import { embeddable } from "../../warehouse/sql-text.ts";
+import { CTE_PREFIX } from "../default-names.ts";
 import { type Edit, type MappedSql, splice } from "./mapped-sql.ts";
 
-export const CTE_PREFIX = "__dbt__cte__";
 const CTE_NAME = new RegExp(`${CTE_PREFIX}\\w+`, "gi");
 
 const GAP = String.raw`(?:\s|--[^\n]*(?:\n|$)|/\*(?:[^*]|\*(?!/))*\*/)*`;
@@ -9,7 +9,7 @@ const OWN_CTES = new RegExp(`^${GAP}with\\b(?:${GAP}recursive\\b)?`, "i");
 const QUERY = new RegExp(`^${GAP}(?:\\(|(?:with|select|from|values|pivot|unpivot)\\b)`, "i");
 
 /** The SQL of the ephemeral model that a CTE's name stands for, if it stands for one. */
-export type EphemeralSql = (name: string) => Promise<MappedSql> | undefined;
+type EphemeralSql = (name: string) => Promise<MappedSql> | undefined;
 
 /** Puts the ephemeral models that a query names, and those that they name, in front of it as CTEs. */
 export async function inlineEphemerals(query: MappedSql, sqlOf: EphemeralSql): Promise<MappedSql> {

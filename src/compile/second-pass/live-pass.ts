@@ -1,16 +1,16 @@
-import { invalid, type Place } from "../../base/faults.ts";
+import { at, invalid, type Place } from "../../base/faults.ts";
 import { fromJs, type Value } from "../../jinja/index.ts";
 import type { Package, Values } from "../../project/project.ts";
 import type { Live, Pass, Reading } from "../context/context.ts";
 import { quotePolicy, RelationValue, relationValue } from "../context/relation.ts";
-import { at } from "../first-pass/draft.ts";
-import { InputIndex, referenceText } from "../input-index.ts";
+import { CTE_PREFIX } from "../default-names.ts";
+import { InputIndex } from "../input-index.ts";
 import { configJson } from "../json/config-json.ts";
 import { graphJson } from "../json/graph-json.ts";
 import { nodeJson } from "../json/node-json.ts";
 import type { AnyNode, Manifest, ModelNode, Reference, SourceNode } from "../manifest.ts";
+import { referenceText } from "../reference-text.ts";
 import type { InputNode } from "../runtime.ts";
-import { CTE_PREFIX } from "./inline-ephemerals.ts";
 
 /** What a node's render shares with those of the ephemeral models that it inlines. */
 export interface Shared extends Live {

@@ -1,4 +1,5 @@
 import { lineOf, type Place } from "../../base/faults.ts";
+import type { Rendered } from "../../jinja/index.ts";
 import type { CompiledSql } from "../runtime.ts";
 
 /** SQL that knows which line of which file wrote each character. */
@@ -41,12 +42,7 @@ export function splice(base: MappedSql, edits: readonly Edit[]): MappedSql {
 }
 
 /** A rendered template, whose source starts on `firstLine` of its file. */
-export function fromRendered(
-  rendered: { readonly text: string; lineAt(offset: number): number },
-  file: string,
-  source: string,
-  firstLine = 1,
-): MappedSql {
+export function fromRendered(rendered: Rendered, file: string, source: string, firstLine = 1): MappedSql {
   return {
     sql: rendered.text,
     placeAt(offset) {

@@ -4,13 +4,14 @@ import type { Values } from "../../project/project.ts";
 import type { Context } from "../context/context.ts";
 import { placing } from "../context/inline-text.ts";
 import { TemplateContext } from "../context/template-context.ts";
+import { CTE_PREFIX } from "../default-names.ts";
 import { renderGenericTest } from "../generic-test.ts";
 import type { AnyNode, Manifest, ModelNode, SourceNode, SqlNode } from "../manifest.ts";
 import type { CompiledSql, Runtime } from "../runtime.ts";
 import { templatesOf } from "../templates.ts";
 import type { OwnTransaction } from "../transaction-control.ts";
 import { renderTypeScript } from "../typescript-sql.ts";
-import { CTE_PREFIX, inlineEphemerals, inlineInStatements } from "./inline-ephemerals.ts";
+import { inlineEphemerals, inlineInStatements } from "./inline-ephemerals.ts";
 import { LivePass, type Shared } from "./live-pass.ts";
 import { type Edit, fromPlace, fromRendered, type MappedSql, splice } from "./mapped-sql.ts";
 

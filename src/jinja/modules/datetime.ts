@@ -12,9 +12,8 @@ import { fixedRules, namedRules, offsetRules, PYTZ_UTC } from "./zones.ts";
 const MIDNIGHT = { hour: 0, minute: 0, second: 0, microsecond: 0 };
 const pytzUtc = new Zone(PYTZ_UTC);
 
-/** A query's DATE as a template's value. One that Python has no room for, such as `infinity`, stays text. */
+/** A query's DATE or TIMESTAMP as a template's value. One that Python has no room for, such as `infinity`, stays text. */
 export const dateValue = (text: string): Value => fromDatabase("date", text);
-export const timeValue = (text: string): Value => fromDatabase("time", text);
 export const datetimeValue = (text: string): Value => fromDatabase("datetime", text);
 
 export function datetimeAt(instant: Date): Value {

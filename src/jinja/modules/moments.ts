@@ -33,7 +33,7 @@ import { offsetRules, stateAtWall, type ZoneRules, type ZoneState } from "./zone
 
 export type MomentKind = "date" | "time" | "datetime";
 
-export const FIELDS_OF = { date: FIELD_NAMES.slice(0, 3), time: FIELD_NAMES.slice(3), datetime: FIELD_NAMES };
+const FIELDS_OF = { date: FIELD_NAMES.slice(0, 3), time: FIELD_NAMES.slice(3), datetime: FIELD_NAMES };
 
 /** A `tzinfo`. As in pytz, one that is attached to a time keeps the offset that it had then, also through arithmetic. */
 export class Zone extends HostObject {

@@ -1,6 +1,6 @@
 import { createContext, Script } from "node:vm";
 import { fail } from "../fault.ts";
-import { checkItems, checkText, LIMITS, spend } from "../limits.ts";
+import { checkItems, checkText, exceeded, LIMITS, spend } from "../limits.ts";
 import { codePoints } from "../python/characters.ts";
 import {
   asText,
@@ -104,7 +104,7 @@ function withDeadline<T>(work: () => T, pattern: string): T {
   } catch (error) {
     if (Object(error).code !== "ERR_SCRIPT_EXECUTION_TIMEOUT") throw error;
     const hint = "A repeat inside a repeat, as in (a+)+, can take very long on text that does not match.";
-    return fail(
+    return exceeded(
       `The regular expression ${brief(pattern)} ran past the limit of ${LIMITS.regexMs / 1000} seconds`,
       hint,
     );

@@ -1,4 +1,5 @@
 import { didYouMean } from "../../base/suggest.ts";
+import { counted } from "../../base/wording.ts";
 import { fail } from "../fault.ts";
 import { step } from "../limits.ts";
 import { after, type Waitable } from "../waitable.ts";
@@ -144,8 +145,7 @@ export function bindArguments<const P extends readonly string[]>(
     if (value === undefined && !parameter.endsWith("?")) missing ??= parameter;
     return value;
   });
-  if (taken < args.length)
-    fail(`${name}() takes at most ${taken} argument${taken === 1 ? "" : "s"}, not ${args.length}`);
+  if (taken < args.length) fail(`${name}() takes at most ${counted(taken, "argument")}, not ${args.length}`);
   if (unused && !parameters.includes("**")) {
     const known = parameters.map((parameter) => parameter.replace("?", ""));
     for (const key of unused.keys()) fail(`${name}() has no parameter '${key}'`, didYouMean(key, known));

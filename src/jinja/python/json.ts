@@ -7,7 +7,7 @@ import { floatText, readInt, tooManyDigits } from "./numbers.ts";
 import { entriesOf } from "./sequences.ts";
 import { Dict, Float, refuse, Tuple, typeName, type Value } from "./values.ts";
 
-export interface JsonOptions {
+interface JsonOptions {
   readonly sortKeys?: boolean;
   readonly indent?: number | string | undefined;
 }

@@ -1,5 +1,5 @@
 import { fail } from "../fault.ts";
-import { LIMITS, spend } from "../limits.ts";
+import { exceeded, LIMITS, spend } from "../limits.ts";
 import { Float, type Int, type Operator, type Value } from "./values.ts";
 
 /** A number as an exact fraction, with a positive denominator. */
@@ -17,7 +17,7 @@ export function int(value: bigint): Int {
 }
 
 export function tooManyDigits(): never {
-  return fail(`An integer has more than the limit of ${LIMITS.digits} digits`);
+  return exceeded(`An integer has more than the limit of ${LIMITS.digits} digits`);
 }
 
 /** The value of an int or a bool. */

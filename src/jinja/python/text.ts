@@ -27,7 +27,7 @@ export function brief(value: Value): string {
   return text.length > 60 ? `${text.slice(0, 57)}...` : text;
 }
 
-export function escapeCodePoint(character: string): string {
+function escapeCodePoint(character: string): string {
   const code = character.codePointAt(0) ?? 0;
   const [letter, width] = code < 0x100 ? ["x", 2] : code < 0x10000 ? ["u", 4] : ["U", 8];
   return `\\${letter}${code.toString(16).padStart(width, "0")}`;

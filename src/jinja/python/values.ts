@@ -192,7 +192,7 @@ const identities = new WeakMap<object, number>();
 let nextIdentity = 0;
 
 /** A Map key that is the same for equal values. A string is its own; keys made for other values start with NUL. */
-export function hashOf(value: Value, depth = 0): Hash {
+function hashOf(value: Value, depth = 0): Hash {
   if (typeof value === "string") return value.charCodeAt(0) === 0 ? `\0s${value}` : value;
   if (typeof value === "boolean") return Number(value);
   if (typeof value !== "object" || value === null) return value;

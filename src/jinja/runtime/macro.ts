@@ -1,6 +1,7 @@
 import { didYouMean } from "../../base/suggest.ts";
+import { counted } from "../../base/wording.ts";
 import { fail } from "../fault.ts";
-import { LIMITS } from "../limits.ts";
+import { exceeded, LIMITS } from "../limits.ts";
 import { type Call, Dict, HostObject, Tuple, Undefined, type Value } from "../python/values.ts";
 import { located, type Site } from "../site.ts";
 import type { MacroTree, Parameter } from "../syntax/tree.ts";
@@ -84,7 +85,7 @@ export class Macro extends HostObject {
     else for (const key of unused?.keys() ?? []) this.refuseKeyword(key);
     if (this.takes("varargs")) scope.set("varargs", new Tuple(args.slice(parameters.length)));
     else if (args.length > parameters.length) {
-      const most = `${parameters.length} argument${parameters.length === 1 ? "" : "s"}`;
+      const most = counted(parameters.length, "argument");
       fail(`Macro ${macro} takes at most ${most}, not ${args.length}`, this.signature());
     }
     return defaulted;
@@ -106,7 +107,7 @@ export class Macro extends HostObject {
 
 export function checkDepth({ depth }: Pick<Site, "depth">): void {
   if (depth <= LIMITS.calls) return;
-  fail(
+  exceeded(
     `Macros call one another deeper than the limit of ${LIMITS.calls}`,
     "Look for a macro that calls itself without end.",
   );

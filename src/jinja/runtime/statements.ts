@@ -1,3 +1,4 @@
+import { counted } from "../../base/wording.ts";
 import { Namespace } from "../builtins/globals.ts";
 import { fail } from "../fault.ts";
 import { chargeTo, spend, step } from "../limits.ts";
@@ -86,8 +87,7 @@ function assign(target: Target, value: Value, scope: Scope): undefined {
   } else {
     const { length } = target.targets;
     const items = itemsOf(value) ?? fail(`Cannot unpack ${typeName(value)} into ${length} names`);
-    if (items.length !== length)
-      fail(`Cannot unpack ${items.length} value${items.length === 1 ? "" : "s"} into ${length} names`);
+    if (items.length !== length) fail(`Cannot unpack ${counted(items.length, "value")} into ${length} names`);
     for (const [index, part] of target.targets.entries()) assign(part, items[index] as Value, scope);
   }
 }

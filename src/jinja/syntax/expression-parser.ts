@@ -20,7 +20,7 @@ const PRODUCTS: readonly Operator[] = ["*", "/", "//", "%"];
  */
 export class ExpressionParser extends TokenParser {
   /** The variables mentioned so far, in the innermost macro or else in the template. */
-  names = new Set<string>();
+  protected names = new Set<string>();
 
   /** What `{{ }}` holds: an expression, or several as a tuple. */
   override parseExpression(): Expr {

@@ -1,6 +1,6 @@
 /// <reference path="./nunjucks.d.ts" />
 import nunjucks, { type Token, type Tokenizer } from "nunjucks/src/lexer.js";
-import { invalid } from "../../base/faults.ts";
+import { at, invalid } from "../../base/faults.ts";
 import { isSpace, strip } from "../python/characters.ts";
 import { type Origin, placeOf } from "../site.ts";
 
@@ -58,8 +58,7 @@ export class Lexer extends NunjucksTokenizer {
   }
 
   refuse(message: string, line: number, hint?: string): never {
-    const { excerpt, ...place } = placeOf({ origin: this.origin, line });
-    throw invalid(message, { place, excerpt, hint });
+    throw invalid(message, { ...at(placeOf({ origin: this.origin, line })), hint });
   }
 
   override nextToken(): Token | null {

@@ -14,8 +14,8 @@ export function originOf(source: string, file: string, firstLine: number): Origi
   return { source: source.includes("\r") ? source.replace(/\r\n?/g, "\n") : source, file, firstLine };
 }
 
-export function parseBody(origin: Origin): { body: Body; names: ReadonlySet<string> } {
-  return withParser(new Lexer(origin), (parser) => ({ body: parser.parseTemplate(), names: parser.names }));
+export function parseBody(origin: Origin): Body {
+  return withParser(new Lexer(origin), (parser) => parser.parseTemplate());
 }
 
 export function parseLoneExpression(origin: Origin): Expr {

@@ -6,6 +6,7 @@ import {
   defineFunction,
   fromJs,
   type Globals,
+  hasJinja,
   parse,
   parseJson,
   pythonModules,
@@ -38,10 +39,6 @@ export interface Scope {
 
 /** What to do with the value at a key: leave it for a node's context, or render it as prose. */
 export type Treatment = (key: Key, value: unknown, path: readonly Key[]) => "skip" | "text" | undefined;
-
-export function hasJinja(text: string): boolean {
-  return /\{[{%#]/.test(text);
-}
 
 /** Fills in the Jinja of config values. */
 export class ValueRenderer {

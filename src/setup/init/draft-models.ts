@@ -1,6 +1,6 @@
 import { dump } from "js-yaml";
 import { LOAD_COLUMNS } from "../../ingest/file-source.ts";
-import { hasJinja } from "../../project/files/render-values.ts";
+import { hasJinja } from "../../jinja/index.ts";
 import { quoteName } from "../../warehouse/sql-text.ts";
 import type { SurveyedColumn, SurveyedTable } from "./survey.ts";
 

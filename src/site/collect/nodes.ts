@@ -1,5 +1,6 @@
 import { isAbsolute, relative } from "node:path";
 import type { Analysis } from "../../analyze/analysis.ts";
+import { isTest } from "../../base/node-kinds.ts";
 import type { Node, SourceNode } from "../../compile/manifest.ts";
 import type { Project } from "../../project/project.ts";
 import { isUrl, splitQuery } from "../../storage/location.ts";
@@ -24,7 +25,7 @@ export async function collectNodes(
   const spell: Spelling = (id, column) => findColumn(nodes.get(id)?.columns ?? [], column)?.name ?? column;
 
   for (const node of manifest.nodes.values()) {
-    if (node.kind === "test" || node.kind === "unit_test") continue;
+    if (isTest(node)) continue;
     const { id, kind, name, fqn, description, tags, dependsOn, config } = node;
     const [analyzed, stored, relation] = [analysis.nodes.get(id), inspected.get(id), relationOf(node)];
     const filters = new Map(

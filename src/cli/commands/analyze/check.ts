@@ -1,9 +1,9 @@
+import { isTest } from "../../../base/node-kinds.ts";
 import { counted, grouped, listed } from "../../../base/wording.ts";
 import type { CheckedNode } from "../../../index.ts";
 import { defineCommand } from "../../command.ts";
 import { selectFlags, selectOptions } from "../../common-flags.ts";
 import type { Output } from "../../output.ts";
-import { isTest } from "../../report/result-line.ts";
 import { printable } from "../../table.ts";
 
 const { defer: _defer, "favor-state": _favorState, ...flags } = selectFlags;
