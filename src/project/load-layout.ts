@@ -5,7 +5,7 @@ import { inheritLines, isMapping, Written } from "./files/written.ts";
 import type { ProjectOptions } from "./project.ts";
 import { Report } from "./report.ts";
 import { findProjectDir, readProjectFile, settingsOf } from "./settings/project-file.ts";
-import type { Settings } from "./settings/settings.ts";
+import { type Settings, setVars } from "./settings/settings.ts";
 
 /** A package's name and folders. */
 export type Layout = Pick<Settings, "dir" | "name" | "paths" | "targetPath" | "packagesPath" | "cleanTargets" | "vars">;
@@ -17,7 +17,7 @@ export async function loadLayout(options: ProjectOptions): Promise<{ layout: Lay
   const dir = findProjectDir(options.projectDir);
   const secrets = new Secrets();
   const report = new Report(dir);
-  const scope = { env: await loadEnv(dir, options.env, secrets), secrets, vars: options.vars ?? {} };
+  const scope = { env: await loadEnv(dir, options.env, secrets), secrets, vars: setVars(options.vars) };
   return { layout: await readLayout(dir, scope, report), scope, report };
 }
 

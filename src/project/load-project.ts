@@ -1,6 +1,7 @@
 import { resolve } from "node:path";
-import { type Fault, invalid } from "../base/faults.ts";
+import { type Fault, invalid, TsmodelError } from "../base/faults.ts";
 import { Secrets } from "../base/secrets.ts";
+import { counted } from "../base/wording.ts";
 import { loadEnv } from "./env-var.ts";
 import { isInside } from "./files/find-files.ts";
 import { ValueRenderer } from "./files/render-values.ts";
@@ -9,10 +10,11 @@ import { loadPackages } from "./packages/load-packages.ts";
 import { readBuiltinMacros } from "./packages/package-files.ts";
 import type { Project, ProjectOptions } from "./project.ts";
 import { Report } from "./report.ts";
-import { findCodeFile, findProjectDir, readProjectFile, settingsOf } from "./settings/project-file.ts";
+import { findCodeFile } from "./files/code-files.ts";
+import { findProjectDir, readProjectFile, settingsOf } from "./settings/project-file.ts";
 import { readSelectors } from "./settings/selectors.ts";
-import { behaviourOf, type ProjectFileContents } from "./settings/settings.ts";
-import { type Choosing, type ChosenTarget, registerSecrets, templateTarget } from "./targets/choose-target.ts";
+import { behaviourOf, type ProjectFileContents, setVars } from "./settings/settings.ts";
+import { type Choosing, type ChosenTarget, registerSecrets, templateTarget } from "./targets/chosen-target.ts";
 import { dbtTarget } from "./targets/dbt-target.ts";
 import { nativeTarget } from "./targets/native-target.ts";
 
@@ -26,7 +28,8 @@ export async function loadProject(options: ProjectOptions = {}): Promise<Project
   try {
     return await readProject({ dir, options, secrets, report, env: await loadEnv(dir, options.env, secrets) });
   } catch (error) {
-    report.absorb(secrets.redactError(error));
+    if (!(error instanceof TsmodelError)) throw secrets.redactError(error);
+    report.absorb(error);
     throw secrets.redactError(report.error());
   }
 }
@@ -40,8 +43,8 @@ async function readProject(choosing: Choosing): Promise<Project> {
   registerSecrets(chosen.target, secrets);
 
   const targetContext = templateTarget(chosen, secrets);
-  const cliVars = options.vars ?? {};
-  const scope = { env, secrets, target: targetContext, vars: { ...chosen.vars, ...cliVars } };
+  const cliVars = setVars(options.vars);
+  const scope = { env, secrets, target: targetContext, vars: { ...setVars(chosen.vars), ...cliVars } };
   const root = settingsOf(contents, scope, report);
   if (!root) throw report.error();
   const { packages, policy } = loadPackages([root, ...(await installedPackages(root, scope, report))], scope, report);
@@ -100,17 +103,15 @@ async function chooseTarget(contents: ProjectFileContents | undefined, choosing:
 
 /** Each warning once, however many files earn it; and of a package, which the user cannot mend, only what is left out. */
 function worthShowing(warnings: readonly Fault[], dir: string, packagesDir: string): Fault[] {
-  const alike = new Map<string, Fault[]>();
+  const alike = new Map<string, { first: Fault; others: number }>();
   for (const warning of warnings) {
     const isPackage = warning.place !== undefined && isInside(packagesDir, resolve(dir, warning.place.file));
-    if (!isPackage || warning.message.includes("not supported"))
-      alike.set(warning.message, [...(alike.get(warning.message) ?? []), warning]);
+    if (isPackage && !warning.message.includes("not supported")) continue;
+    const seen = alike.get(warning.message);
+    if (seen) seen.others++;
+    else alike.set(warning.message, { first: warning, others: 0 });
   }
-  return [...alike.values()].flatMap(([first, ...others]) => {
-    if (!first || others.length === 0) return first ?? [];
-    return {
-      ...first,
-      message: `${first.message} (Also in ${others.length} other ${others.length === 1 ? "place" : "places"}.)`,
-    };
-  });
+  return [...alike.values()].map(({ first, others }) =>
+    others === 0 ? first : { ...first, message: `${first.message} (Also in ${counted(others, "other place")}.)` },
+  );
 }

@@ -2,7 +2,7 @@ import type { Fault, Place } from "../base/faults.ts";
 import { registerStorageSecrets } from "../storage/options.ts";
 import { checkLayer } from "./config/check-layer.ts";
 import { checkCombinations, type Judged, unsupportedConfig } from "./config/config-rules.ts";
-import { folderLayers } from "./config/folder-defaults.ts";
+import { inheritedLayers } from "./config/folder-defaults.ts";
 import { mergeLayers } from "./config/merge-layers.ts";
 import { normalForm } from "./config/normal-form.ts";
 import type { NodeConfig } from "./node-config.ts";
@@ -44,11 +44,8 @@ export function resolveConfig(
   const own = project.packages.find(({ name }) => name === subject.package) ?? root;
   const stack = (some: readonly ConfigLayer[], inherited: boolean) =>
     some.map((layer) => ({ layer, inherited, checked: checkLayer(layer, section, project, report) }));
-  const merged = mergeLayers([
-    ...stack(folderLayers(own.folderDefaults[section], fqn), true),
-    ...stack(layers, false),
-    ...stack(own === root ? [] : folderLayers(root.folderDefaults[section], fqn), true),
-  ]);
+  const { under, over } = inheritedLayers(own.folderDefaults, root.folderDefaults, section, fqn);
+  const merged = mergeLayers([...stack(under, true), ...stack(layers, false), ...stack(over, true)]);
   const config = normalForm(project, section, merged);
   registerStorageSecrets(config.publish?.storage, project.secrets);
 

@@ -220,3 +220,26 @@ test.each([
 ])("what would change a dbt model's data and cannot be done is named: %j", (values, expected) => {
   expect(resolve(dbt, "models", values)).toMatchObject({ unsupported: expect.stringMatching(expected), faults: [] });
 });
+
+test("a folder that is named like a config key gets its own defaults", async () => {
+  const project = await load({
+    ...config(`{ models: {
+      "+meta": { owner: "data" },
+      meta: { materialized: "table", deep: { schema: "deep" } },
+      publish: { format: "csv", to: "out" },
+    } }`),
+    "models/meta/deep/b.sql": "",
+    "models/publish/c.sql": "",
+  });
+  expect(modelConfig(project, "a").config).toMatchObject({ materialized: "view" });
+  expect(modelConfig(project, "a").config.meta).toEqual({ owner: "data" });
+  expect(modelConfig(project, "b").config).toMatchObject({
+    materialized: "table",
+    schema: "deep",
+    publish: { format: "csv" },
+  });
+});
+
+test("a list of columns may be in any alphabet", () => {
+  expect(resolve(native, "models", { unique_key: "größe, 名前" }).config.unique_key).toEqual(["größe", "名前"]);
+});

@@ -270,3 +270,10 @@ describe(".env", () => {
     expect(await schemaWith({})).toBe("main");
   });
 });
+
+test("a fault that holds a secret is reported once, with the secret hidden", async () => {
+  const yaml = `models:\n  - name: a\n    config: { enabled: "{{ env_var('A_TOKEN') }}" }\n`;
+  expect(await faultsOf({ "models/a.yml": yaml }, { env: { A_TOKEN: "hunter22" } })).toEqual([
+    'models/a.yml:3: "enabled" must be true or false, not "*****".',
+  ]);
+});

@@ -1,6 +1,6 @@
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
-import { config, faultsOf, load } from "./loading.ts";
+import { config, faultsOf, lines, load } from "./loading.ts";
 
 const propertiesOf = async (yaml, more = {}, options = {}) =>
   (await load({ "models/a.yml": yaml, ...more }, options)).packages[0].properties;
@@ -178,6 +178,27 @@ describe("sources", () => {
       { identifier: "B2", freshness: { warnAfterSeconds: 300, errorAfterSeconds: 86400 } },
       { freshness: undefined },
     ]);
+  });
+
+  test("take freshness and external_location from the project's defaults", async () => {
+    const { packages, warnings } = await load({
+      ...config(`{ sources: {
+        loaded_at_field: "at",
+        freshness: { warn_after: { count: 2, period: "hour" } },
+        shop: { meta: { external_location: "raw/{name}.csv" } },
+      } }`),
+      "models/a.yml": `sources:
+  - name: shop
+    tables:
+      - name: a
+      - { name: b, freshness: { warn_after: { count: 3 } } }
+`,
+    });
+    expect(packages[0].properties.sources).toMatchObject([
+      { freshness: { warnAfterSeconds: 7200, loadedAtField: "at" }, externalSql: "'raw/a.csv'" },
+      { freshness: undefined },
+    ]);
+    expect(lines(warnings)).toEqual([expect.stringMatching(/:5: warn_after needs both a count and a period/)]);
   });
 
   test("may have dbt-duckdb's external_location", async () => {

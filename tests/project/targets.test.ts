@@ -1,7 +1,7 @@
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { NATIVE_CATALOG } from "../../src/warehouse/target.ts";
-import { faultsOf, lines, load, profiles } from "./loading.ts";
+import { config, faultsOf, lines, load, profiles } from "./loading.ts";
 
 describe("profiles.ts", () => {
   const files = profiles(`{
@@ -53,6 +53,14 @@ describe("profiles.ts", () => {
     [{ threads: 0 }, [/--threads must be/]],
   ])("refuses %j", async (options, expected) => {
     expect(await faultsOf(files, options)).toEqual(expected.map((pattern) => expect.stringMatching(pattern)));
+  });
+
+  test("leaves a var alone when it gives it no value", async () => {
+    const { packages } = await load({
+      ...config(`{ vars: { raw: "data/raw", day: undefined } }`),
+      ...profiles(`{ targets: { a: ({ env }) => ({ type: "duckdb", vars: { raw: env.RAW, lake: env.LAKE } }) } }`),
+    });
+    expect(packages[0].vars).toStrictEqual({ raw: "data/raw" });
   });
 
   test("is never quoted in a fault", async () => {

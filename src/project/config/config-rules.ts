@@ -3,6 +3,7 @@ import { didYouMean } from "../../base/suggest.ts";
 import type { NodeConfig } from "../node-config.ts";
 import type { ConfigSection, Project } from "../project.ts";
 import type { Report } from "../report.ts";
+import { CONFIG_KEYS } from "./config-schema.ts";
 import type { MergedConfig } from "./merge-layers.ts";
 
 export interface Judged {
@@ -151,8 +152,6 @@ function checkLayout(judged: Judged): void {
     report.fault(at("publish", `change_feed needs the delta format, not ${publish.format}.`));
 }
 
-const STRATEGIES = ["append", "merge", "delete+insert", "insert_only", "microbatch"];
-
 /** What a dbt project asks of a node that would change its data and that tsmodel cannot do. */
 export function unsupportedConfig({
   project,
@@ -170,6 +169,6 @@ export function unsupportedConfig({
   if (!strategy || strategy === "default" || values.incremental_strategy !== undefined) return undefined;
   const macro = `get_incremental_${String(strategy).replaceAll("+", "_")}_sql`;
   if (project.packages.some(({ macros }) => macros.some(({ text }) => text.includes(macro)))) return undefined;
-  const hint = didYouMean(String(strategy), STRATEGIES) ?? `A macro named ${macro} would define it.`;
+  const hint = didYouMean(String(strategy), CONFIG_KEYS.models.incremental_strategy.options) ?? `A macro named ${macro} would define it.`;
   return `The incremental strategy "${strategy}" is not supported. ${hint}`;
 }

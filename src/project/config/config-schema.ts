@@ -51,9 +51,11 @@ const publish = z.strictObject({
   storage: storageOptionsSchema.optional(),
 });
 
+const NAMES = /^[\p{L}\p{N}_]+(\s*,\s*[\p{L}\p{N}_]+)+$/u;
+
 /** `a, b` is two columns; `coalesce(a, b)` is one expression. */
 const columnList = words.transform((list) =>
-  list.flatMap((item) => (/^\w+(\s*,\s*\w+)+$/.test(item.trim()) ? item.trim().split(/\s*,\s*/) : [item])),
+  list.flatMap((item) => (NAMES.test(item.trim()) ? item.trim().split(/\s*,\s*/) : [item])),
 );
 
 const everyNode = { enabled: flag, tags: words, meta: mapping, docs: mapping, group: z.string() };

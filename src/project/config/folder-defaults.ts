@@ -1,6 +1,6 @@
 import { didYouMean } from "../../base/suggest.ts";
 import { isMapping, type Written } from "../files/written.ts";
-import type { ConfigLayer, ConfigSection, FolderDefaults } from "../project.ts";
+import type { ConfigLayer, ConfigSection, FolderDefaults, Package, ProjectFile } from "../project.ts";
 import type { Report } from "../report.ts";
 import { type ConfigPolicy, readLayer } from "./check-layer.ts";
 import { CONFIG_KEYS, usualSpelling } from "./config-schema.ts";
@@ -11,41 +11,51 @@ const MAPPING_KEYS = new Set([
   ...["pre_hook", "post_hook", "snapshot_meta_column_names", "freshness"],
 ]);
 
-/** The key that an entry of a folder's defaults sets, or nothing if it names a folder or a node. */
-function configKeyOf(
-  key: string,
-  value: unknown,
-  section: ConfigSection,
-  dialect: "native" | "dbt",
-): string | undefined {
-  if (key.startsWith("+")) return key.slice(1).trim();
-  const isKnown = Object.hasOwn(CONFIG_KEYS[section], usualSpelling(key));
-  if (isMapping(value))
-    return dialect === "native" && isKnown && MAPPING_KEYS.has(usualSpelling(key)) ? key : undefined;
-  return isKnown || (value !== null && value !== undefined) ? key : undefined;
-}
-
-export interface FolderReading {
+interface FolderReading {
   readonly section: ConfigSection;
-  readonly dialect: "native" | "dbt";
   readonly policy: ConfigPolicy;
   readonly report: Report;
+  /** The package's own files of this section, where it has files. */
+  readonly files: readonly ProjectFile[];
 }
 
-export function readFolderDefaults(written: Written, reading: FolderReading): FolderDefaults {
-  const { section, dialect, policy, report } = reading;
+export function readFolderDefaults(written: Written, reading: FolderReading, path: readonly string[] = []): FolderDefaults {
+  const { section, policy, report } = reading;
   const keys: [string, Written][] = [];
   const children = new Map<string, FolderDefaults>();
   for (const [name, part] of written.entries()) {
-    const key = configKeyOf(name, part.value, section, dialect);
-    if (key !== undefined) keys.push([key, part]);
-    else if (part.isSet) children.set(name, readFolderDefaults(part, reading));
+    if (name.startsWith("+")) keys.push([name.slice(1).trim(), part]);
+    else if (isConfigKey(name, part, path, reading)) keys.push([name, part]);
+    else if (part.isSet) children.set(name, readFolderDefaults(part, reading, [...path, name]));
   }
   return { layer: keys.length > 0 ? readLayer(keys, written.place, section, policy, report) : undefined, children };
 }
 
+/** Whether an entry with no plus sets a config key, as against naming a folder or a node. */
+function isConfigKey(name: string, part: Written, path: readonly string[], reading: FolderReading): boolean {
+  const isKnown = (key: string) => Object.hasOwn(CONFIG_KEYS[reading.section], usualSpelling(key));
+  if (!isMapping(part.value)) return isKnown(name) || part.isSet;
+  if (reading.policy.kind === "dbt" || !isKnown(name) || !MAPPING_KEYS.has(usualSpelling(name))) return false;
+  // A folder may be called meta or docs. The entry is that folder's if it holds nothing but defaults and what is in the folder.
+  const exists = (...more: string[]) =>
+    reading.files.some((file) => [...path, ...more].every((step, depth) => step === [...file.folders, file.name][depth]));
+  return !(exists(name) && part.entries().every(([key]) => key.startsWith("+") || isKnown(key) || exists(name, key)));
+}
+
+/** The folder defaults of a node: its own package's, which it can overrule, and the root project's for that package. */
+export function inheritedLayers(
+  own: Package["folderDefaults"],
+  root: Package["folderDefaults"],
+  section: ConfigSection,
+  fqn: readonly string[],
+): InheritedLayers {
+  return { under: folderLayers(own[section], fqn), over: own === root ? [] : folderLayers(root[section], fqn) };
+}
+
+export type InheritedLayers = Readonly<Record<"under" | "over", readonly ConfigLayer[]>>;
+
 /** The layers on the way down to a node, weakest first. */
-export function folderLayers(defaults: FolderDefaults, fqn: readonly string[]): ConfigLayer[] {
+function folderLayers(defaults: FolderDefaults, fqn: readonly string[]): ConfigLayer[] {
   const layers: ConfigLayer[] = [];
   let level: FolderDefaults | undefined = defaults;
   for (let depth = 0; level !== undefined; depth++) {
@@ -68,7 +78,9 @@ export function warnOfUnusedDefaults(
   const below = new Map<string, (readonly string[])[]>();
   for (const fqn of fqns) {
     const name = fqn[depth];
-    if (name !== undefined) below.get(name)?.push(fqn) ?? below.set(name, [fqn]);
+    if (name === undefined) continue;
+    if (!below.has(name)) below.set(name, []);
+    below.get(name)?.push(fqn);
   }
   for (const [name, child] of defaults.children) {
     const matching = below.get(name);

@@ -5,7 +5,7 @@ import type { ConfigLayer } from "../project.ts";
 import { type CheckedLayer, placeInLayer } from "./check-layer.ts";
 import { type CheckedConfig, usualSpelling } from "./config-schema.ts";
 
-export interface StackedLayer {
+interface StackedLayer {
   readonly layer: ConfigLayer;
   readonly checked: CheckedLayer;
   /** A folder's default, as against something written for this node. */

@@ -1,7 +1,7 @@
 import { existsSync, statSync } from "node:fs";
 import { createRequire } from "node:module";
 import { isAbsolute, join, relative, resolve, sep } from "node:path";
-import { globSync } from "tinyglobby";
+import { escapePath, globSync } from "tinyglobby";
 import type { ProjectFile } from "../project.ts";
 import { placeName, readText } from "./read-text.ts";
 
@@ -36,7 +36,7 @@ export function fileFinder(
     const prefix = placeName(projectDir, root);
     const inner = skipped
       .filter((folder) => folder !== root && isInside(root, folder))
-      .map((folder) => `${placeName(root, folder)}/**`);
+      .map((folder) => `${escapePath(placeName(root, folder))}/**`);
     return globSync("**/*", { cwd: root, ignore: ["**/node_modules/**", ...inner], expandDirectories: false })
       .sort()
       .flatMap((within) => {

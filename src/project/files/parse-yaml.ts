@@ -2,6 +2,7 @@ import { type LoadOptions, loadAll, type State, YAMLException } from "js-yaml";
 import { invalid, lineOf, type Place, TsmodelError } from "../../base/faults.ts";
 import { dateValue, Float } from "../../jinja/index.ts";
 import type { Report } from "../report.ts";
+import { placeName, readText } from "./read-text.ts";
 import { isMapping, type Key, recordLines, Written } from "./written.ts";
 import { DBT_YAML, NATIVE_YAML } from "./yaml-scalars.ts";
 
@@ -29,6 +30,11 @@ interface Child {
   readonly value: unknown;
   readonly line: number;
   readonly isKey: boolean;
+}
+
+export function readYaml(path: string, dialect: Dialect, report: Report): Written {
+  const file = placeName(report.projectDir, path);
+  return parseYaml(readText(path, file), file, dialect, report);
 }
 
 /** The one document of a YAML file. It throws if that cannot be read; lesser faults go to the report. */

@@ -19,6 +19,12 @@ export const word = z.union([z.string().min(1), z.number()]).transform(String);
 
 export const mapping = z.record(z.string(), z.unknown());
 
+/** A key that dbt takes, and that gives tsmodel nothing to do. */
+export const unused = z.unknown();
+
+/** The value of a DuckDB setting or option. */
+export const setting = z.union([z.string(), z.number(), z.boolean()]);
+
 export function oneOrMany<S extends z.ZodType>(item: S) {
   return z.union([z.array(item), item]).transform((value) => (Array.isArray(value) ? value : [value]) as z.output<S>[]);
 }

@@ -1,14 +1,14 @@
 import type { ConfigPolicy } from "../config/check-layer.ts";
 import { CONFIG_KEYS } from "../config/config-schema.ts";
-import { readFolderDefaults, warnOfUnusedDefaults } from "../config/folder-defaults.ts";
+import { inheritedLayers, readFolderDefaults, warnOfUnusedDefaults } from "../config/folder-defaults.ts";
 import { type Scope, ValueRenderer } from "../files/render-values.ts";
 import { isMapping, type Written } from "../files/written.ts";
-import type { ConfigSection, FolderDefaults, Package, Values } from "../project.ts";
+import type { ConfigSection, FolderDefaults, Package, ProjectFile, Values } from "../project.ts";
 import { docFinder, readDocsBlocks } from "../properties/docs-blocks.ts";
 import { readProperties } from "../properties/read-properties.ts";
 import type { Report } from "../report.ts";
 import type { Settings } from "../settings/settings.ts";
-import { readPackageFiles } from "./package-files.ts";
+import { type PackageFiles, readPackageFiles } from "./package-files.ts";
 
 type Some<T> = readonly [T, ...T[]];
 
@@ -39,10 +39,15 @@ export function loadPackages(
   );
 
   const sourceOverrides = new Map<string, Written>();
+  let rootDefaults: Package["folderDefaults"] | undefined;
   const packages = found.map(({ settings, files: { yaml, markdown: _, fixtures, ...files } }): Package => {
     const { name, dir, dialect, onRunStart, onRunEnd } = settings;
     const policy = policyOf(settings);
     const renderer = rendererOf(settings, { doc: docFinder(name, docs) });
+    const folderDefaults = folderDefaultsOf(settings, files, names, policy, report);
+    rootDefaults ??= folderDefaults;
+    const sourceDefaults = (path: readonly string[]) =>
+      inheritedLayers(folderDefaults, rootDefaults ?? folderDefaults, "sources", [name, ...path]);
     return {
       name,
       dir,
@@ -52,10 +57,10 @@ export function loadPackages(
       properties: readProperties(
         name,
         yaml,
-        { dialect, policy, report, renderer, secrets: scope.secrets, fixtures },
+        { dialect, policy, report, renderer, secrets: scope.secrets, fixtures, sourceDefaults },
         sourceOverrides,
       ),
-      folderDefaults: folderDefaultsOf(settings, names, policy, report),
+      folderDefaults,
       onRunStart,
       onRunEnd,
     };
@@ -92,14 +97,16 @@ function varsOf(own: Settings, root: Settings, overriding: Values): Values {
 
 function folderDefaultsOf(
   { name, dialect, defaults }: Settings,
+  { models, seeds, snapshots }: Pick<PackageFiles, "models" | "seeds" | "snapshots">,
   packageNames: readonly string[],
   policy: ConfigPolicy,
   report: Report,
 ) {
+  const files: Partial<Record<ConfigSection, readonly ProjectFile[]>> = { models, seeds, snapshots };
   const read = (section: ConfigSection): FolderDefaults => {
     const written = defaults[section];
     if (!written?.isSet) return { children: new Map() };
-    const tree = readFolderDefaults(written, { section, dialect, policy, report });
+    const tree = readFolderDefaults(written, { section, policy, report, files: files[section] ?? [] });
     if (dialect === "dbt") return tree;
     // A native project leaves out the level that names it. A key that names an installed package is that package's.
     const isPackage = ([key]: readonly [string, unknown]) => key !== name && packageNames.includes(key);

@@ -1,7 +1,6 @@
 import { existsSync } from "node:fs";
 import { join } from "node:path";
-import { parseYaml } from "../files/parse-yaml.ts";
-import { placeName, readText } from "../files/read-text.ts";
+import { readYaml } from "../files/parse-yaml.ts";
 import type { Written } from "../files/written.ts";
 import type { Report } from "../report.ts";
 
@@ -9,9 +8,8 @@ import type { Report } from "../report.ts";
 export function listedPackages(dir: string, report: Report): Written[] {
   return ["packages.yml", "dependencies.yml"].flatMap((name) => {
     const path = join(dir, name);
-    const file = placeName(report.projectDir, path);
     const document = existsSync(path)
-      ? report.attempt(() => parseYaml(readText(path, file), file, "dbt", report))
+      ? report.attempt(() => readYaml(path, "dbt", report))
       : undefined;
     if (!document) return [];
     const [list, projects] = [document.at("packages"), document.at("projects")];

@@ -2,14 +2,13 @@ import * as z from "zod";
 import { columnFileShape, sourceFileShape, tableFileShape } from "../../ingest/file-options.ts";
 import { chartsSchema } from "../../site/chart-schema.ts";
 import { freshnessSchema } from "../config/config-schema.ts";
-import { flag, mapping, optionalKeys, quoting, word, words } from "../files/shapes.ts";
+import { flag, mapping, optionalKeys, quoting, unused, word, words } from "../files/shapes.ts";
 
 /** Stand-ins for the parts that have readers of their own. The JSON Schema puts their full shapes in their place. */
 export const configBlock = mapping.describe("Config keys, as in config().");
 export const testList = z.array(z.unknown()).describe("Generic tests.");
 
 const prose = z.union([z.string(), z.number(), z.boolean()]).transform(String);
-const unused = z.unknown();
 
 const constraint = z.strictObject({
   type: z.enum(["not_null", "unique", "primary_key", "foreign_key", "check", "custom"]),

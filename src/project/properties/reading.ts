@@ -2,6 +2,7 @@ import type * as z from "zod";
 import type { Secrets } from "../../base/secrets.ts";
 import { type ConfigPolicy, readLayer } from "../config/check-layer.ts";
 import { CONFIG_KEYS, usualSpelling } from "../config/config-schema.ts";
+import type { InheritedLayers } from "../config/folder-defaults.ts";
 import { checkShape } from "../files/check-shape.ts";
 import type { Dialect } from "../files/parse-yaml.ts";
 import type { ValueRenderer } from "../files/render-values.ts";
@@ -17,6 +18,8 @@ export interface PackageReading {
   readonly renderer: ValueRenderer;
   readonly secrets: Secrets;
   readonly fixtures: readonly (ProjectFile & { readonly extension: string })[];
+  /** The folder defaults of a source's table, by the part of its `fqn` after the package. */
+  sourceDefaults(path: readonly string[]): InheritedLayers;
 }
 
 export interface Reading extends PackageReading {

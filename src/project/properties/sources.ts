@@ -3,7 +3,7 @@ import { toFileSource } from "../../ingest/file-source.ts";
 import { registerStorageSecrets } from "../../storage/options.ts";
 import { freshnessSchema } from "../config/config-schema.ts";
 import { inheritLines, isMapping, Written } from "../files/written.ts";
-import type { Freshness, SourceProperties, Values } from "../project.ts";
+import type { ConfigLayer, Freshness, SourceProperties, Values } from "../project.ts";
 import { columnsOf, flatten } from "./columns.ts";
 import { externalSql } from "./external-location.ts";
 import { sourceSchema, tableSchema } from "./property-schema.ts";
@@ -12,6 +12,8 @@ import { testsOf } from "./test-declarations.ts";
 
 type SourceEntry = z.output<typeof sourceSchema>;
 type TableEntry = z.output<typeof tableSchema>;
+/** A source, a table or a folder's defaults. */
+type Configuring = Pick<SourceEntry, "meta" | "config">;
 
 /** The tables of one source. */
 export function readSource(written: Written, reading: Reading): SourceProperties[] {
@@ -46,7 +48,10 @@ function readTable(source: SourceEntry, table: TableEntry, written: Written, rea
   );
   registerStorageSecrets(files?.storage, secrets, files?.location);
 
-  const extras = { ...extrasOf(source), ...extrasOf(table), ...table.external };
+  const { under, over } = reading.sourceDefaults([...reading.folders, source.name, table.name]);
+  const asEntry = ({ values }: ConfigLayer) => ({ config: values });
+  const entries = [...under.map(asEntry), source, table, ...over.map(asEntry)];
+  const extras: Values = Object.assign({}, ...entries.map(extrasOf), table.external);
   const location = extras.external_location;
   const tags = [source, table].flatMap((entry) => [entry.tags ?? [], entry.config?.tags ?? []].flat().map(String));
   const { column: quote, ...quoting } = { ...source.quoting, ...table.quoting };
@@ -61,7 +66,7 @@ function readTable(source: SourceEntry, table: TableEntry, written: Written, rea
     folders: reading.folders,
     config: configOf(written, "sources", reading),
     ...flatten(columnsOf(table.columns, written, reading, { tags, quote }), testsOf(written, { tags }, reading)),
-    freshness: freshnessOf([source, table]),
+    freshness: freshnessOf(entries, (message) => report.warn({ message, place, node: label })),
     files,
     externalSql:
       typeof location === "string"
@@ -74,14 +79,14 @@ function readTable(source: SourceEntry, table: TableEntry, written: Written, rea
 }
 
 /** dbt-duckdb looks for its own keys in both `meta` and `config`. */
-function extrasOf({ meta, config }: SourceEntry | TableEntry): Values {
+function extrasOf({ meta, config }: Configuring): Values {
   return { ...meta, ...(isMapping(config?.meta) && config.meta), ...config };
 }
 
 const SECONDS = { minute: 60, hour: 3600, day: 86_400 };
 
-/** A table's keys overrule its source's, one by one, and null turns off what was inherited. */
-function freshnessOf(entries: readonly (SourceEntry | TableEntry)[]): Freshness | undefined {
+/** A later entry's keys overrule an earlier one's, one by one, and null turns off what was inherited. */
+function freshnessOf(entries: readonly Configuring[], warn: (message: string) => void): Freshness | undefined {
   let limits: z.output<typeof freshnessSchema> = {};
   let loadedAt: Pick<Freshness, "loadedAtField" | "loadedAtQuery"> = {};
   for (const layer of entries.flatMap((entry) => [entry, entry.config ?? {}] as Values[])) {
@@ -90,9 +95,12 @@ function freshnessOf(entries: readonly (SourceEntry | TableEntry)[]): Freshness 
     if (typeof query === "string") loadedAt = { loadedAtQuery: query };
     else if (field !== undefined) loadedAt = typeof field === "string" ? { loadedAtField: field } : {};
   }
-  const [warnAfterSeconds, errorAfterSeconds] = [limits.warn_after, limits.error_after].map((limit) =>
-    typeof limit?.count === "number" && limit.period ? limit.count * SECONDS[limit.period] : undefined,
-  );
+  const [warnAfterSeconds, errorAfterSeconds] = (["warn_after", "error_after"] as const).map((key) => {
+    const { count, period } = limits[key] ?? {};
+    if (typeof count === "number" && period) return count * SECONDS[period];
+    if (count || period) warn(`${key} needs both a count and a period, so it is not checked.`);
+    return undefined;
+  });
   if (warnAfterSeconds === undefined && errorAfterSeconds === undefined) return undefined;
   return { warnAfterSeconds, errorAfterSeconds, filter: limits.filter ?? undefined, ...loadedAt };
 }

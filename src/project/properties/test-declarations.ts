@@ -10,7 +10,7 @@ export const CONFIG_AMONG_ARGUMENTS: readonly string[] = [
 ];
 
 /** What a test takes from the place where it is written. */
-export interface Host {
+interface Host {
   readonly column?: string;
   readonly quote?: boolean;
   readonly tags: readonly string[];

@@ -1,14 +1,12 @@
 import * as z from "zod";
 import { checkShape } from "../files/check-shape.ts";
 import type { ValueRenderer } from "../files/render-values.ts";
-import { flag, mapping, oneOrMany, optionalKeys, quoting } from "../files/shapes.ts";
+import { flag, mapping, oneOrMany, optionalKeys, quoting, unused } from "../files/shapes.ts";
 import { isMapping } from "../files/written.ts";
 import type { Report } from "../report.ts";
-import { projectName } from "./native-settings.ts";
-import { behaviourOf, isHookKey, type ProjectFileContents, type Settings, templatesOf } from "./settings.ts";
+import { behaviourOf, isHookKey, type ProjectFileContents, projectName, type Settings, templatesOf } from "./settings.ts";
 
 const texts = oneOrMany(z.string());
-const unused = z.unknown();
 
 /** `flags: { tsmodel: ... }`, which dbt passes over, spells the behaviour keys in YAML's style. */
 const BEHAVIOUR_KEYS = new Map(

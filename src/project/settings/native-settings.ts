@@ -4,9 +4,7 @@ import { checkShape } from "../files/check-shape.ts";
 import type { ValueRenderer } from "../files/render-values.ts";
 import { mapping, oneOrMany } from "../files/shapes.ts";
 import type { Report } from "../report.ts";
-import { behaviourOf, isHookKey, type ProjectFileContents, type Settings, templatesOf } from "./settings.ts";
-
-export const projectName = z.string().regex(/^[^\d\W]\w*$/, "Use letters, digits and underscores, and no digit first");
+import { behaviourOf, isHookKey, type ProjectFileContents, projectName, type Settings, setVars, templatesOf } from "./settings.ts";
 
 const texts = oneOrMany(z.string().min(1)).optional();
 const path = z.string().min(1).optional();
@@ -84,7 +82,7 @@ export function nativeSettings(
     targetPath: target,
     packagesPath: packages,
     cleanTargets: config.clean ?? [target],
-    vars: config.vars ?? {},
+    vars: setVars(config.vars),
     defaults: {
       models: rendered.at("models"),
       seeds: rendered.at("seeds"),

@@ -1,26 +1,16 @@
 import { existsSync, realpathSync } from "node:fs";
 import { dirname, join, resolve } from "node:path";
 import { invalid } from "../../base/faults.ts";
+import { findCodeFile, importWritten } from "../files/code-files.ts";
 import { isFolder } from "../files/find-files.ts";
-import { parseYaml } from "../files/parse-yaml.ts";
-import { placeName, readText } from "../files/read-text.ts";
+import { readYaml } from "../files/parse-yaml.ts";
+import { placeName } from "../files/read-text.ts";
 import { type Scope, ValueRenderer } from "../files/render-values.ts";
-import { isMapping, locateInCode, Written } from "../files/written.ts";
-import { importTypeScript } from "../load-typescript.ts";
+import { isMapping, Written } from "../files/written.ts";
 import type { Report } from "../report.ts";
 import { dbtSettings } from "./dbt-settings.ts";
 import { nativeSettings } from "./native-settings.ts";
-import type { ProjectFileContents, Settings } from "./settings.ts";
-
-/** The file of that name in whichever language a project wrote it. */
-export function findCodeFile(dir: string, stem: string): string | undefined {
-  return ["ts", "mts", "js", "mjs"].map((extension) => join(dir, `${stem}.${extension}`)).find(existsSync);
-}
-
-export async function importWritten(path: string, projectDir: string): Promise<Written> {
-  const file = placeName(projectDir, path);
-  return locateInCode(await importTypeScript(path, projectDir), readText(path, file), file);
-}
+import { type ProjectFileContents, type Settings, setVars } from "./settings.ts";
 
 export function hasProjectFile(dir: string): boolean {
   return existsSync(join(dir, "dbt_project.yml")) || findCodeFile(dir, "tsmodel.config") !== undefined;
@@ -56,11 +46,10 @@ export async function readProjectFile(dir: string, report: Report): Promise<Proj
   const { projectDir } = report;
   const config = findCodeFile(dir, "tsmodel.config");
   const dbtPath = join(dir, "dbt_project.yml");
-  const file = placeName(projectDir, dbtPath);
   if (existsSync(dbtPath)) {
     if (config === undefined)
-      return { dir, dialect: "dbt", written: parseYaml(readText(dbtPath, file), file, "dbt", report) };
-    report.warn({ message: "This file is not read, since there is a tsmodel.config.ts beside it.", place: { file } });
+      return { dir, dialect: "dbt", written: readYaml(dbtPath, "dbt", report) };
+    report.warn({ message: "This file is not read, since there is a tsmodel.config.ts beside it.", place: { file: placeName(projectDir, dbtPath) } });
   }
   const written = config ? await importWritten(config, projectDir) : new Written({}, { file: "tsmodel.config.ts" });
   return { dir, dialect: "native", written };
@@ -69,7 +58,7 @@ export async function readProjectFile(dir: string, report: Report): Promise<Proj
 /** `scope.vars` are those given from outside the file. */
 export function settingsOf(contents: ProjectFileContents, scope: Scope, report: Report): Settings | undefined {
   const { value } = contents.written.at("vars");
-  const own = isMapping(value) ? value : {};
+  const own = isMapping(value) ? setVars(value) : {};
   // dbt renders this file before it has read the vars in it, so there a default in the call beats them.
   if (contents.dialect === "dbt")
     return dbtSettings(contents, new ValueRenderer({ ...scope, fallbackVars: own }, report), report);

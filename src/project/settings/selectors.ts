@@ -2,8 +2,7 @@ import { existsSync } from "node:fs";
 import { join } from "node:path";
 import * as z from "zod";
 import { checkShape } from "../files/check-shape.ts";
-import { type Dialect, parseYaml } from "../files/parse-yaml.ts";
-import { readText } from "../files/read-text.ts";
+import { type Dialect, readYaml } from "../files/parse-yaml.ts";
 import type { ValueRenderer } from "../files/render-values.ts";
 import { flag, mapping, optionalKeys, word } from "../files/shapes.ts";
 import type { NamedSelector } from "../project.ts";
@@ -28,7 +27,7 @@ export const selectorsSchema = z.strictObject(
 export function readSelectors(dialect: Dialect, renderer: ValueRenderer, report: Report): NamedSelector[] {
   const path = join(report.projectDir, FILE);
   const document = existsSync(path)
-    ? report.attempt(() => parseYaml(readText(path, FILE), FILE, dialect, report))
+    ? report.attempt(() => readYaml(path, dialect, report))
     : undefined;
   const written = document?.isSet ? renderer.tree(document) : undefined;
   if (!written) return [];

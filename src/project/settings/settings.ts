@@ -1,3 +1,4 @@
+import * as z from "zod";
 import type { Dialect } from "../files/parse-yaml.ts";
 import type { Written } from "../files/written.ts";
 import type { Behaviour, ConfigSection, Quoting, Template, Values } from "../project.ts";
@@ -10,7 +11,7 @@ export interface ProjectFileContents {
   readonly written: Written;
 }
 
-export type SearchPath = "models" | "seeds" | "snapshots" | "tests" | "macros" | "analyses" | "docs";
+type SearchPath = "models" | "seeds" | "snapshots" | "tests" | "macros" | "analyses" | "docs";
 
 /** What either kind of project file says, in one form. Paths are as written. */
 export interface Settings {
@@ -29,6 +30,13 @@ export interface Settings {
   readonly behaviour: Partial<Behaviour>;
   readonly flags: Values;
   readonly quoting: Quoting;
+}
+
+export const projectName = z.string().regex(/^[^\d\W]\w*$/, "Use letters, digits and underscores, and no digit first");
+
+/** In TypeScript `{ raw: env.RAW }` leaves the var unset where the variable is, so that a weaker value or a default holds. */
+export function setVars(vars: Values = {}): Values {
+  return Object.fromEntries(Object.entries(vars).filter(([, value]) => value !== undefined));
 }
 
 export function behaviourOf(dialect: Dialect): Behaviour {

@@ -9,3 +9,8 @@ export function resolveDatabasePath(location: string, projectDir: string): strin
   if (/^([a-z][a-z0-9+.-]+|:memory):/i.test(rest)) return location;
   return prefix + resolve(projectDir, rest.replace(/^~(?=$|[\\/])/, homedir));
 }
+
+/** What a server is attached by is a connection string, not a path. */
+export function attachedPath(path: string, type: unknown, projectDir: string): string {
+  return /^(postgres|mysql|iceberg)/i.test(String(type)) ? path : resolveDatabasePath(path, projectDir);
+}

@@ -10,15 +10,14 @@ import { isInside } from "../files/find-files.ts";
 import { parseYaml } from "../files/parse-yaml.ts";
 import { placeName, readText } from "../files/read-text.ts";
 import { ValueRenderer } from "../files/render-values.ts";
-import { flag, numeric, optionalKeys, word } from "../files/shapes.ts";
+import { flag, numeric, optionalKeys, setting, unused, word } from "../files/shapes.ts";
 import type { Written } from "../files/written.ts";
-import { type Choosing, type ChosenTarget, noSuchTarget, targetDefaults } from "./choose-target.ts";
-import { resolveDatabasePath } from "./database-path.ts";
-import { attachedPath, setting } from "./native-target.ts";
+import { setVars } from "../settings/settings.ts";
+import { type Choosing, type ChosenTarget, noSuchTarget, targetDefaults } from "./chosen-target.ts";
+import { attachedPath, resolveDatabasePath } from "./database-path.ts";
 
 const FALLBACK_FILE = "dev.duckdb";
 const settings = z.record(z.string(), setting);
-const unused = z.unknown();
 
 const outputSchema = z.strictObject({
   type: z.literal("duckdb"),
@@ -61,7 +60,7 @@ type Output = z.output<typeof outputSchema>;
 /** The chosen output of profiles.yml. Where there is none for this project, a local file, with a warning that says so. */
 export function dbtTarget(projectFile: Written, choosing: Choosing): ChosenTarget {
   const { options, env, secrets, report } = choosing;
-  const renderer = new ValueRenderer({ env, secrets, vars: options.vars ?? {} }, report);
+  const renderer = new ValueRenderer({ env, secrets, vars: setVars(options.vars) }, report);
   const textOf = (written: Written) => {
     const rendered = renderer.tree(written);
     if (!rendered) throw report.error();

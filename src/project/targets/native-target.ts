@@ -5,22 +5,20 @@ import { resolveLocation } from "../../storage/location.ts";
 import { NATIVE_CATALOG, type Target } from "../../warehouse/target.ts";
 import type { TargetContext } from "../define.ts";
 import { checkShape } from "../files/check-shape.ts";
-import { mapping, numeric } from "../files/shapes.ts";
+import { mapping, numeric, setting } from "../files/shapes.ts";
 import { Written } from "../files/written.ts";
 import { codeFault } from "../load-typescript.ts";
-import { importWritten } from "../settings/project-file.ts";
+import { importWritten } from "../files/code-files.ts";
 import {
   type Choosing,
   type ChosenTarget,
-  databaseFlagMisused,
   noSuchTarget,
   targetDefaults,
-} from "./choose-target.ts";
-import { resolveDatabasePath } from "./database-path.ts";
+} from "./chosen-target.ts";
+import { attachedPath, resolveDatabasePath } from "./database-path.ts";
 
 const DEFAULT_DATABASE = "data/warehouse.duckdb";
 
-export const setting = z.union([z.string(), z.number(), z.boolean()]);
 const text = z.string().min(1);
 
 const timezone = text.refine(isTimeZone, "Use a name such as Europe/Paris");
@@ -116,7 +114,9 @@ function normalTarget(name: string, definition: z.output<typeof targetSchema>, {
     secrets: definition.secrets ?? [],
     lockTimeoutSeconds: definition.lockTimeoutSeconds ?? defaults.lockTimeoutSeconds,
   };
-  if (options.database !== undefined && definition.type !== "duckdb") throw databaseFlagMisused(name, definition.type);
+  if (options.database !== undefined && definition.type !== "duckdb") throw invalid(`--database names a DuckDB file, but target "${name}" is of type ${definition.type}.`, {
+    hint: "Leave it out, or choose another --target.",
+  });
   switch (definition.type) {
     case "duckdb":
       return {
@@ -141,11 +141,6 @@ function normalTarget(name: string, definition: z.output<typeof targetSchema>, {
         token: definition.token,
       };
   }
-}
-
-/** What a server is attached by is a connection string, not a path. */
-export function attachedPath(path: string, type: unknown, projectDir: string): string {
-  return /^(postgres|mysql|iceberg)/i.test(String(type)) ? path : resolveDatabasePath(path, projectDir);
 }
 
 function isTimeZone(name: string): boolean {

@@ -5,8 +5,7 @@ import { dump } from "js-yaml";
 import * as z from "zod";
 import { fromJs, toJson } from "../../jinja/index.ts";
 import { checkShape } from "../../project/files/check-shape.ts";
-import { parseYaml } from "../../project/files/parse-yaml.ts";
-import { readText } from "../../project/files/read-text.ts";
+import { readYaml } from "../../project/files/parse-yaml.ts";
 import { optionalKeys, word } from "../../project/files/shapes.ts";
 import type { Report } from "../../project/report.ts";
 import type { PackageRequest } from "./package-request.ts";
@@ -39,7 +38,7 @@ export interface Lock {
 export function readLock(report: Report): Lock {
   const path = join(report.projectDir, FILE);
   if (!existsSync(path)) return { packages: [] };
-  const written = parseYaml(readText(path, FILE), FILE, "native", report);
+  const written = readYaml(path, "native", report);
   const lock = written.isSet ? checkShape(lockSchema, written, { report, unknownKeys: "warn", name: FILE }) : {};
   if (!lock) throw report.error();
   return { packages: lock.packages ?? [], hash: lock.sha1_hash ?? undefined };

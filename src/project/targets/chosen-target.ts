@@ -43,23 +43,18 @@ export function noSuchTarget(name: string, known: readonly string[], place: Plac
   return invalid(`There is no target "${name}".`, { place, hint });
 }
 
-export function databaseFlagMisused(name: string, type: string) {
-  return invalid(`--database names a DuckDB file, but target "${name}" is of type ${type}.`, {
-    hint: "Leave it out, or choose another --target.",
-  });
-}
-
 const CREDENTIAL = /secret|token|password|connection_string|(^|_)key$|^key_id$|external_id/i;
+/** These only name a secret, or a folder of them. */
+const NAMES_A_SECRET = /^(meta_secret|secret_directory|default_secret_storage)$/i;
 
 /** Registers whatever in a target is a credential. */
 export function registerSecrets(target: Target, secrets: Secrets): void {
   const options = [target.settings, ...target.secrets, ...target.attach.map(({ options }) => options)];
-  // These name a secret or a folder of them.
   for (const [key, value] of options.flatMap((some) => Object.entries(some)))
     if (
       CREDENTIAL.test(key) &&
       typeof value === "string" &&
-      !/^(meta_secret|secret_directory|default_secret_storage)$/i.test(key)
+      !NAMES_A_SECRET.test(key)
     )
       secrets.add(value);
   if (target.type === "motherduck") secrets.add(target.token);
