@@ -1,9 +1,7 @@
 export * from "./api/analyze.ts";
 export { runResultsJson } from "./api/artifacts.ts";
 export type { CompiledNode } from "./api/compile-nodes.ts";
-export * from "./api/dbt.ts";
 export * from "./api/history.ts";
-export * from "./api/ingest.ts";
 export {
   compile,
   list,
@@ -15,6 +13,8 @@ export {
   query,
   show,
 } from "./api/inspect.ts";
+export * from "./api/land.ts";
+export * from "./api/operation.ts";
 export { onSchedule, type Round, watch } from "./api/repeat.ts";
 export { build, plan, retry, run, seed, snapshot, test } from "./api/run.ts";
 export type { RunCommand, RunOptions, SelectOptions } from "./api/run-options.ts";

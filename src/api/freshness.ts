@@ -1,5 +1,5 @@
 import { checkFreshness, type FreshnessResult } from "../build/freshness.ts";
-import { insertRows } from "../build/state/schema.ts";
+import { insertRows } from "../build/state/insert-rows.ts";
 import { writeJsonArtifact } from "./artifacts.ts";
 import type { SelectOptions } from "./run-options.ts";
 import { select } from "./selection.ts";

@@ -128,8 +128,12 @@ function infoOf({ project }: Manifest, node: Node): NodeInfo {
       package: node.package,
       fqn,
     },
-    ...{ file: place.file, description, materialized: config.materialized, tags, dependsOn },
+    file: place.file,
+    description,
+    materialized: config.materialized,
+    tags,
+    dependsOn,
     ...("relation" in node && { schema: node.relation.schema, alias: node.relation.name }),
-    config: JSON.parse(project.secrets.redact(JSON.stringify(config.written))) as NodeInfo["config"],
+    config: JSON.parse(JSON.stringify(config.written, project.secrets.replacer)) as NodeInfo["config"],
   };
 }

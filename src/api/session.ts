@@ -95,9 +95,11 @@ export function withRecordedSession<T>(
   return withSession(manifest, { ...options, readOnly: false }, async (session) => {
     const [{ RunLog }, { newEpoch }] = await Promise.all([
       import("../build/state/run-log.ts"),
-      import("../build/state/schema.ts"),
+      import("../build/state/meta.ts"),
     ]);
-    const connection = await session.workspace.warehouse.connect({ interruptible: false });
+    const { warehouse } = session.workspace;
+    if (warehouse.seal !== undefined && !recording.writesAnywhere) warehouse.sealOnClose(warehouse.seal);
+    const connection = await warehouse.connect({ interruptible: false });
     const log = await RunLog.begin(session.workspace, connection, recording.arguments);
     if (recording.writesAnywhere) await newEpoch(connection);
     let status: "success" | "failed" = "failed";

@@ -1,11 +1,11 @@
 import { counted } from "../base/wording.ts";
 import type { DataTestNode } from "../compile/manifest.ts";
 import { Audit, type TestRun } from "./audit.ts";
+import { codeDigest } from "./code-digest.ts";
 import { type CommitStep, type Committed, commitStep, type FailedRows } from "./commit-step.ts";
 import { faultsOf } from "./locate-error.ts";
 import { microbatchSteps } from "./microbatch.ts";
 import type { StoredNode } from "./nodes.ts";
-import { codeOf } from "./prepare.ts";
 import { publishNode } from "./publish-node.ts";
 import type { Outcome } from "./results.ts";
 import type { Lane } from "./run-context.ts";
@@ -107,7 +107,12 @@ function totals(steps: readonly Committed[]): Partial<Outcome> {
 
 function warnOfOlderRows({ run }: Lane, node: StoredNode, first: Committed | undefined): void {
   const earlier = first?.prepared.previous?.details.code;
-  if (earlier === undefined || first?.prepared.action === "replace" || earlier === codeOf(run, node)) return;
+  if (
+    earlier === undefined ||
+    first?.prepared.action === "replace" ||
+    earlier === codeDigest(run.workspace.manifest, node)
+  )
+    return;
   run.workspace.warn({
     message: `The SQL of ${node.name} has changed, and the rows that it already held came from the earlier SQL.`,
     node: node.name,

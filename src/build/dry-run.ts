@@ -8,7 +8,7 @@ import { asStored, summaryOf } from "./nodes.ts";
 import type { Task } from "./plan.ts";
 import { prepare } from "./prepare.ts";
 import type { NodeSummary } from "./results.ts";
-import { noteOutsideWrites } from "./reuse/outside-writes.ts";
+import { keepsDigests, noteOutsideWrites } from "./reuse/outside-writes.ts";
 import { Proofs } from "./reuse/proofs.ts";
 import { mayReuse } from "./run-context.ts";
 import { storesFailures } from "./tests/data-test.ts";
@@ -34,7 +34,8 @@ export async function dryRun(reader: Reader, { flags, tasks, reuseTests }: RunRe
   const changing = new Map<string, string>();
   const planned: PlannedNode[] = [];
 
-  if (mayReuse(run) && warehouse.sealed === false) await noteOutsideWrites(reader.workspace, connection);
+  if (mayReuse(run) && keepsDigests(reader.workspace) && warehouse.seal !== "intact")
+    await noteOutsideWrites(reader.workspace, connection);
 
   const decideTest = async (node: DataTestNode): Promise<Decision> => {
     const cause = node.dependsOn.map((id) => changing.get(id)).find((name) => name !== undefined);

@@ -10,8 +10,9 @@ import type { Outcome, RunResult } from "./results.ts";
 import { keepsDigests, noteOutsideWrites, rememberViews } from "./reuse/outside-writes.ts";
 import { Proofs } from "./reuse/proofs.ts";
 import type { Run, RunFlags } from "./run-context.ts";
-import { Results, runTasks } from "./run-tasks.ts";
+import { runTasks } from "./run-tasks.ts";
 import { RunLog } from "./state/run-log.ts";
+import { Tally } from "./tally.ts";
 import { storesFailures } from "./tests/data-test.ts";
 
 export interface RunRequest {
@@ -35,7 +36,7 @@ export async function executeRun(
   const connection = await warehouse.connect({ interruptible: false });
   const log = await RunLog.begin(workspace, connection, request.arguments);
   const run: Run = { ...reader, flags, reuseTests, log, proofs: new Proofs(reader) };
-  const results = new Results(run);
+  const results = new Tally(workspace);
   workspace.emit({ type: "plan", project: project.name, target: project.target.name, nodes: nodes.map(summaryOf) });
 
   const digests = keepsDigests(workspace);
@@ -43,7 +44,7 @@ export async function executeRun(
   try {
     await runOperations(run, operations.start, results);
     if (operations.start.length > 0) await catalog.refresh(connection);
-    if (digests && (!warehouse.sealed || operations.start.length > 0))
+    if (digests && (warehouse.seal !== "intact" || operations.start.length > 0))
       await warehouse.withConnection((other) => noteOutsideWrites(workspace, other));
     const writing = nodes.filter((node) => !node.unsupported && (node.kind !== "test" || storesFailures(run, node)));
     await catalog.createSchemas(
@@ -53,7 +54,7 @@ export async function executeRun(
     await runTasks(run, tasks, results, results.failed ? "on-run-start failed" : undefined);
     if (digests) log.defer(rememberViews(workspace, builtViews(run, results)));
     await runOperations(run, operations.end, results);
-    if (digests && operations.end.length === 0 && !run.proofs.sawUsersSql) warehouse.sealOnClose();
+    if (digests) warehouse.sealOnClose(operations.end.length > 0 || run.proofs.sawUsersSql ? "hooked" : "intact");
     const unbuilt = results.all.some(
       (result) => result.status === "skipped" && nodeById(manifest, result.id).unsupported,
     );
@@ -79,14 +80,14 @@ export async function executeRun(
   };
 }
 
-function builtViews({ workspace: { manifest, catalog } }: Run, results: Results): string[] {
+function builtViews({ workspace: { manifest, catalog } }: Run, results: Tally): string[] {
   return results.all.flatMap(({ id, status, materialized }) => {
     const node = status === "success" && materialized === "view" ? asStored(nodeById(manifest, id)) : undefined;
     return node ? catalog.key(node.relation) : [];
   });
 }
 
-async function runOperations(run: Run, nodes: readonly OperationNode[], results: Results): Promise<void> {
+async function runOperations(run: Run, nodes: readonly OperationNode[], results: Tally): Promise<void> {
   const { manifest, warehouse, signal } = run.workspace;
   for (const node of nodes) {
     const [startedAt, began] = [new Date(), performance.now()];

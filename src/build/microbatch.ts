@@ -5,11 +5,12 @@ import type { InputNode } from "../compile/runtime.ts";
 import type { NodeConfig } from "../project/node-config.ts";
 import type { Connection } from "../warehouse/connection.ts";
 import { quoteName, quoteValue, relationSql } from "../warehouse/sql-text.ts";
+import { codeDigest } from "./code-digest.ts";
 import type { CommitStep } from "./commit-step.ts";
 import { isEphemeral, type StoredNode } from "./nodes.ts";
-import { codeOf } from "./prepare.ts";
 import type { Lane, Run } from "./run-context.ts";
-import { insertRows, stateTable } from "./state/schema.ts";
+import { insertRows } from "./state/insert-rows.ts";
+import { stateTable } from "./state/schema.ts";
 import type { Workspace } from "./workspace.ts";
 
 type Size = NonNullable<NodeConfig["batch_size"]>;
@@ -61,7 +62,7 @@ export async function microbatchSteps({ run, connection }: Lane, node: ModelNode
   const own = `relation = ${quoteValue(key)}`;
   const fresh = catalog.kindOf(node.relation) !== "table" || (full_refresh ?? fullRefresh ?? false);
   const now = manifest.invocation.startedAt;
-  const plan = digest(eventTimeStart, eventTimeEnd, codeOf(run, node));
+  const plan = digest(eventTimeStart, eventTimeEnd, codeDigest(manifest, node));
   const { rows } = await connection.read(
     `select epoch_ms(batch_start), plan from ${stateTable("pending_batches")} where ${own}`,
   );

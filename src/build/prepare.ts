@@ -2,7 +2,6 @@ import { readFile } from "node:fs/promises";
 import { failed } from "../base/faults.ts";
 import { digest } from "../base/hash.ts";
 import type { ModelNode, SeedNode } from "../compile/manifest.ts";
-import { reachableMacros } from "../compile/reachable-macros.ts";
 import { renderNode } from "../compile/render-node.ts";
 import type { CompiledSql, Runtime } from "../compile/runtime.ts";
 import type { RelationKind } from "../warehouse/catalog.ts";
@@ -10,7 +9,7 @@ import { guardAgainstLoss } from "./inputs/data-loss.ts";
 import type { NodeInputs } from "./inputs/node-inputs.ts";
 import { Streams } from "./inputs/streams.ts";
 import { copyRelation, ViewCopies } from "./inputs/view-copies.ts";
-import { isEphemeral, nodeById, quarantineOf, type StoredNode } from "./nodes.ts";
+import { quarantineOf, type StoredNode } from "./nodes.ts";
 import type { Evidence } from "./reuse/proofs.ts";
 import { mayReuse, type Run } from "./run-context.ts";
 import type { Build } from "./state/builds.ts";
@@ -98,6 +97,8 @@ async function reasonToRun(
   if (!mayReuse(run)) return run.flags.force ? "--force" : run.flags.fullRefresh ? "--full-refresh" : "reuse is off";
   if (!BUILT_IN.has(materialized) || prepared.runtime.batch)
     return `every ${prepared.runtime.batch ? "batch" : materialized} runs`;
+  if (previous && previous.details.doubtedIn === previous.build)
+    return "another program wrote to the warehouse, and it is too large to compare";
   if (previous?.fingerprint == null) return "something other than its SQL changed it last";
   if (existing !== (materialized === "view" ? "view" : "table")) return `it is a ${existing} now`;
   if (previous.details.quarantine && !catalog.kindOf(quarantineOf(node.relation)))
@@ -160,20 +161,4 @@ function describedAs(node: StoredNode): unknown {
     node.columns.map((column) => ({ ...column, place: undefined })),
     node.kind === "model" && node.constraints,
   ];
-}
-
-/** A digest of a model's own text, and that of the ephemeral models that it inlines and the macros that they call. */
-export function codeOf({ workspace }: Pick<Run, "workspace">, node: StoredNode): string {
-  const inlined = new Set([node.id]);
-  for (const id of inlined) {
-    for (const parent of nodeById(workspace.manifest, id).dependsOn)
-      if (isEphemeral(nodeById(workspace.manifest, parent))) inlined.add(parent);
-  }
-  const { project } = workspace.manifest;
-  const nodes = [...inlined].map((id) => nodeById(workspace.manifest, id));
-  // tsmodel's own macros are left out: an upgrade is no edit of the model.
-  const macros = reachableMacros(project, nodes.flatMap((one) => one.macros).sort())
-    .filter(({ owner }) => project.packages.some(({ name }) => name === owner))
-    .map(({ definition }) => definition.source);
-  return digest([...nodes.map(({ checksum }) => checksum), ...macros]);
 }

@@ -3,7 +3,8 @@ import { quoteValue, relationSql } from "../warehouse/sql-text.ts";
 import type { StoredNode } from "./nodes.ts";
 import type { NodeResult } from "./results.ts";
 import { changesRelation, changesSince } from "./state/change-log.ts";
-import { insertRows, stateTable } from "./state/schema.ts";
+import { insertRows } from "./state/insert-rows.ts";
+import { stateTable } from "./state/schema.ts";
 import type { Workspace } from "./workspace.ts";
 
 /**
@@ -24,7 +25,13 @@ export async function publishNode(
   const runId = workspace.manifest.invocation.id;
   const before = workspace.published.get(key) ?? 0;
   const { version, mode } = await publishModel(connection, {
-    ...{ name, relation, config, description, columns, operation, runId },
+    name,
+    relation,
+    config,
+    description,
+    columns,
+    operation,
+    runId,
     warehouseId: workspace.meta.warehouseId,
     generation: latest.generation,
     build: latest.build,

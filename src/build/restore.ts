@@ -57,8 +57,14 @@ export async function restoreModel(
     const rows = await replaceWith(job, new Batch(connection, scratch, `(${request.rowsSql})`));
     const { code, streams, sourceColumns } = old?.details ?? {};
     const restored: Build = {
-      ...{ relation, uniqueId: node.id, build: number, generation: (previous?.generation ?? 0) + 1, changedIn: number },
-      ...{ materialized: node.config.materialized, rows, fingerprint: null },
+      relation,
+      uniqueId: node.id,
+      build: number,
+      generation: (previous?.generation ?? 0) + 1,
+      changedIn: number,
+      materialized: node.config.materialized,
+      rows,
+      fingerprint: null,
       details: {
         code,
         streams,

@@ -1,50 +1,20 @@
-import { describeFault } from "../base/faults.ts";
-import type { DataTestNode, OperationNode } from "../compile/manifest.ts";
+import type { DataTestNode } from "../compile/manifest.ts";
 import type { Connection } from "../warehouse/connection.ts";
 import { buildNode } from "./build-node.ts";
 import { faultsOf } from "./locate-error.ts";
 import { asStored, inputsOf, nodeById, type RunnableNode, type StoredNode, summaryOf } from "./nodes.ts";
 import type { Task } from "./plan.ts";
-import { isFailure, type NodeResult, type Outcome } from "./results.ts";
+import { isFailure, type Outcome } from "./results.ts";
 import type { Lane, Run } from "./run-context.ts";
 import { schedule } from "./schedule.ts";
+import type { Tally } from "./tally.ts";
 import { runDataTest } from "./tests/data-test.ts";
 import { passPlainTests } from "./tests/plain-tests.ts";
 
 const PROGRESS_EVERY_MS = 250;
 
-/** The results of a run so far. Each is made safe to show, and announced, as it comes in. */
-export class Results {
-  readonly all: NodeResult[] = [];
-  readonly #unsound = new Set<string>();
-  failed = false;
-
-  constructor(private readonly run: Run) {}
-
-  add(node: RunnableNode | OperationNode, outcome: Outcome, startedAt = new Date(), seconds = 0): void {
-    const { secrets } = this.run.workspace.manifest.project;
-    const faults = (outcome.faults ?? []).map((fault) => secrets.redactFault(fault));
-    const message = outcome.message ?? (faults.length > 0 ? faults.map(describeFault).join("\n") : undefined);
-    const sample = outcome.sample && {
-      ...outcome.sample,
-      rows: outcome.sample.rows.map((row) =>
-        row.map((cell) => (typeof cell === "string" ? secrets.redact(cell) : cell)),
-      ),
-    };
-    const result = { ...summaryOf(node), ...outcome, faults, message, sample, startedAt, seconds };
-    this.all.push(result);
-    if (isFailure(result)) this.failed = true;
-    if (isFailure(result) || result.status === "skipped") this.#unsound.add(node.id);
-    this.run.workspace.emit({ type: "finish", result });
-  }
-
-  wasNotBuilt(id: string): boolean {
-    return this.#unsound.has(id);
-  }
-}
-
 /** Runs the tasks side by side. A failure skips only what is downstream of it. */
-export async function runTasks(run: Run, tasks: readonly Task[], results: Results, halted?: string): Promise<void> {
+export async function runTasks(run: Run, tasks: readonly Task[], results: Tally, halted?: string): Promise<void> {
   const { workspace } = run;
   const connections: Connection[] = [];
   const active = new Map<string, Connection>();
@@ -98,7 +68,7 @@ async function runTask(
   lane: Lane,
   { gate, missingParent }: Task,
   node: RunnableNode,
-  results: Results,
+  results: Tally,
 ): Promise<string | undefined> {
   const [startedAt, began] = [new Date(), performance.now()];
   const elapsed = () => (performance.now() - began) / 1000;

@@ -2,7 +2,7 @@ import { statSync } from "node:fs";
 import { messageOf } from "../base/faults.ts";
 import { digest } from "../base/hash.ts";
 import type { Manifest } from "../compile/manifest.ts";
-import { withStore } from "../ingest/context.ts";
+import { projectContext, withStore } from "../ingest/context.ts";
 import type { FileSource } from "../ingest/file-source.ts";
 import { listFiles } from "../ingest/list-files.ts";
 import { isUrl } from "../storage/location.ts";
@@ -12,7 +12,7 @@ const REMOTE_EVERY_MS = 30_000;
 
 /** A function that gives a digest of the listings of a project's raw files and seeds. */
 export function rawStamps({ nodes, project }: Manifest): () => Promise<string> {
-  const context = { cacheDir: project.targetDir, secrets: project.secrets, env: project.env, warn: () => {} };
+  const context = projectContext(project, () => {});
   const remote = new Map<FileSource, { at: number; stamp: string }>();
   const stampOf = async (source: FileSource) => {
     const last = remote.get(source);

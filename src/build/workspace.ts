@@ -7,7 +7,8 @@ import { Warehouse } from "../warehouse/warehouse.ts";
 import type { RunEvent } from "./results.ts";
 import { type Build, latestBuilds } from "./state/builds.ts";
 import { takeFence } from "./state/fence.ts";
-import { createState, readMeta, type StateMeta, stateTable } from "./state/schema.ts";
+import { createState, readMeta, type StateMeta } from "./state/meta.ts";
+import { stateTable } from "./state/schema.ts";
 
 export interface WorkspaceOptions {
   readonly readOnly: boolean;

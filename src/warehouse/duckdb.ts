@@ -8,7 +8,7 @@ import type { DuckDbTarget } from "./target.ts";
 
 const HEADER_BYTES = 3 * 4096;
 
-export const DUCKDB_CAPABILITIES: Capabilities = {
+const DUCKDB_CAPABILITIES: Capabilities = {
   exclusive: true,
   timeTravel: false,
   parallelDdl: true,

@@ -37,7 +37,7 @@ export function sessionStatements({ database, timezone, settings, searchPath }: 
   ];
 }
 
-export function optionList(options: Readonly<Record<string, Setting | readonly string[]>>): string {
+function optionList(options: Readonly<Record<string, Setting | readonly string[]>>): string {
   return Object.entries(options)
     .map(([name, value]) => `${quoteName(name.toLowerCase())} ${quoteValue(value)}`)
     .join(", ");

@@ -9,7 +9,7 @@ import { duckLakeEngine } from "./ducklake.ts";
 import type { Capabilities, Engine } from "./engine.ts";
 import { isOffline, loadExtension } from "./extensions.ts";
 import { type Release, withFileLock } from "./file-lock.ts";
-import { isSealed, seal } from "./file-seal.ts";
+import { readSeal, type Seal, writeSeal } from "./file-seal.ts";
 import { motherDuckEngine } from "./motherduck.ts";
 import { SqlError } from "./sql-error.ts";
 import type { Target } from "./target.ts";
@@ -32,13 +32,13 @@ export class Warehouse {
   readonly #interruptible: Connection[] = [];
   readonly #idle: Connection[] = [];
   #interrupter: NodeJS.Timeout | undefined;
-  #sealOnClose = false;
+  #nextSeal: Seal = "broken";
 
   private constructor(
     readonly target: Target,
     readonly capabilities: Capabilities,
-    /** Whether nothing has written to the database since a run sealed it; undefined where that cannot be told. */
-    readonly sealed: boolean | undefined,
+    /** As it was found; undefined where it cannot be told who has written. */
+    readonly seal: Seal | undefined,
     private readonly instance: DuckDBInstance,
     private readonly unlock: Release,
     private readonly signal: AbortSignal | undefined,
@@ -67,11 +67,11 @@ export class Warehouse {
         : [await attach(), unlock];
       unlock = release;
       const file = sealableFile(target);
-      const sealed = file === undefined ? undefined : isSealed(file);
+      const seal = file === undefined ? undefined : readSeal(file);
       for (const attachment of target.attach) await first.run(attachStatement(attachment));
       // Tried once here, so that a bad setting is a fault of the target.
       await first.run(sessionStatements(target).join(";"));
-      const warehouse = new Warehouse(target, capabilities, sealed, instance, unlock, signal);
+      const warehouse = new Warehouse(target, capabilities, seal, instance, unlock, signal);
       warehouse.#idle.push(warehouse.#adopt(first.native, true));
       return warehouse;
     } catch (error) {
@@ -100,9 +100,9 @@ export class Warehouse {
     }
   }
 
-  /** Vouches that the state describes every table, so that the next run need not compare them. */
-  sealOnClose(): void {
-    this.#sealOnClose = true;
+  /** Says how far the next run can trust the state to describe every table. */
+  sealOnClose(seal: Seal): void {
+    this.#nextSeal = seal;
   }
 
   /** Moves the log into the database's file on another thread. Closing would do it on this one. */
@@ -123,7 +123,7 @@ export class Warehouse {
     for (const connection of this.#connections.splice(0)) connection.native.closeSync();
     this.unlock(() => this.instance.closeSync());
     const file = sealableFile(this.target);
-    if (this.#sealOnClose && file !== undefined) seal(file);
+    if (file !== undefined) writeSeal(file, this.#nextSeal);
   }
 
   #adopt(native: DuckDBConnection, interruptible: boolean): Connection {

@@ -2,6 +2,7 @@ import { cpSync, rmSync, utimesSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import * as api from "../../src/index.ts";
+import { build } from "../../src/index.ts";
 import { makeProject } from "../support/project.ts";
 import { ran, table } from "./models.ts";
 
@@ -267,15 +268,46 @@ test("a copy of a warehouse with columns of every kind reuses all of it", async 
     "models/kinds.sql": table(`select map {'a': [1]} as m, union_value(n := 1) as u, 'a'::enum('a') as e,
       [1, 2]::int[2] as a, 'nan'::double as d, '{}'::json as j, '1'::bit as b, interval 1 day as i, null as nothing`),
     "models/empty.sql": table("select 1 as n where false"),
-    "models/large.sql": table("from range(1000001)"),
     "models/v.sql": "from {{ ref('kinds') }}",
   });
   await project.built();
   const copy = join(project.dir, "copy/warehouse.duckdb");
   cpSync(join(project.dir, "data/warehouse.duckdb"), copy);
   expect(ran(await project.built({ database: copy }))).toEqual([]);
-  await project.outside("delete from large where range = 5");
-  expect(ran(await project.built())).toEqual(["large"]);
+});
+
+describe("a table too large to hash", () => {
+  const large = (more = {}) =>
+    makeProject({
+      "models/large.sql":
+        "{{ config(materialized='incremental', unique_key='id') }} from {{ stream(source('shop', 'sales')) }}, range(1000001) t(id)",
+      "models/sources.yml": SOURCE,
+      "raw/1.csv": "n\n1\n",
+      "models/wide.sql": table("from range(1000001) t(n)"),
+      "models/top.sql": table("select max(n)::int as n from {{ ref('large') }}"),
+      "models/small.sql": table("select 1 as n"),
+      ...more,
+    });
+
+  test("is not trusted after another program's UPDATE, even across a partial run", async () => {
+    const project = large();
+    await project.built();
+    await project.outside("update large set n = 7 where id = 5; update wide set n = -1 where n = 5");
+    expect(ran(await project.built({ select: ["large", "small"], force: true }))).toEqual(["large", "small"]);
+    expect(ran(await project.built())).toEqual(["top", "wide"]);
+    expect(await project.rows("select n, (select min(n)::int from wide) from top")).toEqual([[7, 0]]);
+    expect(ran(await project.built())).toEqual([]);
+  });
+
+  test("is reused after hooks, upkeep and an interrupt, which are tsmodel's own writes", async () => {
+    const project = large({ "models/hooked.sql": `{{ config(post_hook="select 1") }} select 1 as x` });
+    await project.built();
+    expect((await project.cli("prune", "--drop")).code).toBe(0);
+    const stop = new AbortController();
+    const onEvent = (event) => event.type === "start" && stop.abort();
+    expect((await build({ projectDir: project.dir, signal: stop.signal, onEvent })).status).toBe("interrupted");
+    expect(ran(await project.built())).toEqual(["hooked"]);
+  });
 });
 
 test("an edit to a macro that an incremental model calls is reported as a change of its SQL", async () => {

@@ -2,7 +2,7 @@ import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { extract } from "tar";
 import { describe, expect, test } from "vitest";
-import { FORMAT_VERSION } from "../../src/build/state/schema.ts";
+import { FORMAT_VERSION } from "../../src/build/state/meta.ts";
 import { history, listRuns, restore } from "../../src/index.ts";
 import { makeProject } from "../support/project.ts";
 

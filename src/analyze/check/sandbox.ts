@@ -1,5 +1,5 @@
 import { TsmodelError } from "../../base/faults.ts";
-import { createState } from "../../build/state/schema.ts";
+import { createState } from "../../build/state/meta.ts";
 import { Catalog } from "../../warehouse/catalog.ts";
 import type { Column, Connection } from "../../warehouse/connection.ts";
 import { loadExtension } from "../../warehouse/extensions.ts";

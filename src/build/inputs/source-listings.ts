@@ -3,7 +3,8 @@ import { type FileSource, readingRules } from "../../ingest/file-source.ts";
 import { type LoadedFile, planLoad, type SourceFile } from "../../ingest/plan-load.ts";
 import type { Connection } from "../../warehouse/connection.ts";
 import { quoteValue } from "../../warehouse/sql-text.ts";
-import { insertRows, stateTable } from "../state/schema.ts";
+import { insertRows } from "../state/insert-rows.ts";
+import { stateTable } from "../state/schema.ts";
 import type { Workspace } from "../workspace.ts";
 
 export interface Listing {

@@ -17,7 +17,7 @@ import {
   forgetFiles,
   restampFiles,
 } from "../state/checkpoints.ts";
-import { insertRows } from "../state/schema.ts";
+import { insertRows } from "../state/insert-rows.ts";
 import { type NodeInputs, type Reader, viewName } from "./node-inputs.ts";
 import { filesOf, type OpenedFiles } from "./open-files.ts";
 
@@ -162,21 +162,24 @@ export class Streams {
       const load = { relation, source, load_id: opened.loadId, run_id: runId };
       const rows = files.map(({ path, size, hash, stamp }) => ({
         ...load,
-        ...{
-          unique_id: this.node.id,
-          path,
-          size,
-          hash,
-          stamp,
-          row_count: counts.get(path) ?? 0,
-          loaded_at: startedAt,
-          added_in: build,
-        },
+        unique_id: this.node.id,
+        path,
+        size,
+        hash,
+        stamp,
+        row_count: counts.get(path) ?? 0,
+        loaded_at: startedAt,
+        added_in: build,
       }));
       statements.push(...insertRows("loads", [load]), ...insertRows("file_log", rows));
     }
     const loads = this.#newLoads.map(({ input, generation, loadId, rows }) => ({
-      ...{ relation, input, input_generation: generation, load_id: loadId, row_count: rows, added_in: build },
+      relation,
+      input,
+      input_generation: generation,
+      load_id: loadId,
+      row_count: rows,
+      added_in: build,
     }));
     return [...statements, ...insertRows("stream_log", loads)];
   }

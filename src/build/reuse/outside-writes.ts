@@ -10,7 +10,7 @@ const TABLES_A_QUERY = 50;
 
 /** Digests serve only reuse, and only where a seal spares most runs the comparison. */
 export function keepsDigests({ warehouse, manifest }: Workspace): boolean {
-  return manifest.project.behaviour.reuse && warehouse.sealed !== undefined;
+  return manifest.project.behaviour.reuse && warehouse.seal !== undefined;
 }
 
 /** The digest starts with the number of rows. */
@@ -19,6 +19,10 @@ function tableContent(relation: Relation, rows: number): string {
   return rows <= HASHED_ROWS
     ? `select concat_ws(':', count(*), ${types}, sum(hash(_tsmodel_row))) from ${table} as _tsmodel_row`
     : `select concat_ws(':', (select count(*) from ${table}), ${types}) from (from ${table} limit 1) as _tsmodel_row`;
+}
+
+function rowsIn(content: string): number {
+  return Number(/^(\d+):/.exec(content)?.[1] ?? 0);
 }
 
 /**
@@ -51,10 +55,11 @@ export function rememberViews({ builds }: Workspace, keys: readonly string[]): s
 
 /**
  * Finds the relations that no longer hold what their last build left, and records each as a build that no SQL explains.
- * So it is built again, and what reads or publishes it sees a change.
+ * So it is built again, and what reads or publishes it sees a change. After another program's write, a table that is too
+ * large to compare is no longer reused either, nor is what reads it.
  */
 export async function noteOutsideWrites(workspace: Workspace, connection: Connection): Promise<void> {
-  const { builds, catalog, manifest } = workspace;
+  const { builds, catalog, manifest, warehouse } = workspace;
   if (builds.size === 0) return;
   const { rows } = await connection.read(
     `select relation, arg_max_null(content, build) as latest from ${stateTable("build_log")} group by relation having latest is not null`,
@@ -63,7 +68,7 @@ export async function noteOutsideWrites(workspace: Workspace, connection: Connec
   const queries = [...recorded].flatMap(([key, before]) => {
     const found = catalog.find(key);
     if (found?.kind !== "table") return [];
-    return `select ${quoteValue(key)}, (${tableContent(found.relation, Number(before.split(":")[0]) || 0)})`;
+    return `select ${quoteValue(key)}, (${tableContent(found.relation, rowsIn(before))})`;
   });
   const current = new Map((await connection.read(VIEW_CONTENTS)).rows as [string, string][]);
   while (queries.length > 0) {
@@ -74,16 +79,24 @@ export async function noteOutsideWrites(workspace: Workspace, connection: Connec
   const statements: string[] = [];
   for (const [key, before] of recorded) {
     const [last, now] = [builds.get(key), current.get(key)];
-    if (last === undefined || now === undefined || now === before) continue;
-    const { changes: _changes, restoredGeneration: _restored, ...details } = last.details;
-    const build: Build = {
-      ...last,
-      ...{ build: last.build + 1, changedIn: last.build + 1, rows: null, fingerprint: null },
-      details: { ...details, ...(catalog.find(key)?.kind === "view" && { reads: [null] }) },
-    };
+    if (last === undefined || now === undefined) continue;
+    if (now === before && !(warehouse.seal === "broken" && rowsIn(now) > HASHED_ROWS)) continue;
+    const build = now === before ? doubted(last) : changed(last, catalog.find(key)?.kind === "view");
     builds.set(key, build);
     statements.push(...recordBuild(build, manifest.invocation.id, `select ${quoteValue(now)}`));
   }
   if (statements.length > 0 && !workspace.readOnly)
     await connection.transaction(() => connection.run(statements.join(";")));
+}
+
+function doubted(last: Build): Build {
+  const build = last.build + 1;
+  return { ...last, build, rows: null, fingerprint: null, details: { ...last.details, doubtedIn: build } };
+}
+
+function changed(last: Build, isView: boolean): Build {
+  const build = last.build + 1;
+  const { changes: _changes, restoredGeneration: _restored, ...kept } = last.details;
+  const details = isView ? { ...kept, reads: [null] } : kept;
+  return { ...last, build, changedIn: build, rows: null, fingerprint: null, details };
 }

@@ -6,7 +6,8 @@ import type { Connection } from "../../warehouse/connection.ts";
 import type { Reader } from "../inputs/node-inputs.ts";
 import { copyRelation } from "../inputs/view-copies.ts";
 import { inputsOf } from "../nodes.ts";
-import { insertRows, stateTable } from "../state/schema.ts";
+import { insertRows } from "../state/insert-rows.ts";
+import { stateTable } from "../state/schema.ts";
 import { analyseQueries, type QueryFacts } from "./query-facts.ts";
 
 /** All that a node's result is believed to depend on. `Proofs.doubt` tells whether the belief is sound. */
@@ -142,7 +143,7 @@ export class Proofs {
     const { builds, catalog } = this.reader.workspace;
     const build = key === null ? undefined : builds.get(key);
     if (key === null || build === undefined || !catalog.has(key)) return "unknown";
-    const own = `${key}@${build.changedIn}`;
+    const own = `${key}@${Math.max(build.changedIn, build.details.doubtedIn ?? 0)}`;
     if (build.details.reads === undefined) return own;
     let token = this.#viewTokens.get(key);
     if (token === undefined) {

@@ -36,6 +36,8 @@ export interface BuildDetails {
   readonly quarantine?: boolean;
   /** A restore's: the generation of the build that it brought back. */
   readonly restoredGeneration?: number;
+  /** The last time that another program may have changed it unseen. What read it before then proves nothing. */
+  readonly doubtedIn?: number;
   /** How to find the rows that this build changed; absent when only the whole table will do. */
   readonly changes?: "logged" | { readonly loadIds: readonly number[] };
 }

@@ -3,7 +3,8 @@ import { failed } from "../../base/faults.ts";
 import type { Connection } from "../../warehouse/connection.ts";
 import { SqlError } from "../../warehouse/sql-error.ts";
 import { quoteValue } from "../../warehouse/sql-text.ts";
-import { insertRows, stateTable } from "./schema.ts";
+import { insertRows } from "./insert-rows.ts";
+import { stateTable } from "./schema.ts";
 
 const MOST_ATTEMPTS = 10;
 

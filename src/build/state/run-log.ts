@@ -6,7 +6,8 @@ import { quoteValue } from "../../warehouse/sql-text.ts";
 import type { ExpectationCount } from "../expectations.ts";
 import type { NodeResult, RunResult } from "../results.ts";
 import type { Workspace } from "../workspace.ts";
-import { insertRows, stateTable } from "./schema.ts";
+import { insertRows } from "./insert-rows.ts";
+import { stateTable } from "./schema.ts";
 
 /** The audit trail of one run. What a later run depends on is not here: that commits with each model. */
 export class RunLog {
@@ -89,8 +90,14 @@ export class RunLog {
     const tests = results
       .filter(({ kind }) => kind === "test" || kind === "unit_test")
       .map(({ id, name, status, failures, reused = false, startedAt }) => ({
-        ...{ run_id: runId, unique_id: id, name, status, failures, reused },
-        ...{ fingerprint: this.#testFingerprints.get(id), tested_at: startedAt },
+        run_id: runId,
+        unique_id: id,
+        name,
+        status,
+        failures,
+        reused,
+        fingerprint: this.#testFingerprints.get(id),
+        tested_at: startedAt,
       }));
     const close = `update ${stateTable("runs")} set status = ${quoteValue(status)}, finished_at = ${quoteValue(new Date())},
       git_commit = ${quoteValue(await this.commit)} where run_id = ${quoteValue(runId)}`;

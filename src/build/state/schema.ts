@@ -1,16 +1,9 @@
-import { randomUUID } from "node:crypto";
-import { invalid } from "../../base/faults.ts";
-import type { Catalog } from "../../warehouse/catalog.ts";
-import type { Connection } from "../../warehouse/connection.ts";
-import { quoteNames, quoteValue, type SqlValue } from "../../warehouse/sql-text.ts";
+import { quoteValue } from "../../warehouse/sql-text.ts";
 
 export const STATE_SCHEMA = "_tsmodel";
 
 /** Holds the rows that last failed each test or expectation. */
 export const FAILURES_SCHEMA = "_tsmodel_failures";
-
-/** Raise it with any change that an older program would misread, and migrate older state where it is opened. */
-export const FORMAT_VERSION = 1;
 
 /**
  * A model's state belongs to its `relation`, not to its id, so that renaming a project or sharing a file between
@@ -67,71 +60,16 @@ const VIEWS = {
 
 export type StateTable = keyof typeof TABLES;
 
-export interface StateMeta {
-  /** Tells this warehouse from any other, a rebuilt one included. */
-  readonly warehouseId: string;
-  /** Changes when users' own SQL may have written to any table, which voids every proof of reuse. */
-  readonly epoch: string;
-}
-
 export function stateTable(name: StateTable | keyof typeof VIEWS): string {
   return `${STATE_SCHEMA}.${name}`;
 }
 
-/** The state's own facts, or nothing where no run has written yet. State from a newer program is refused. */
-export async function readMeta(connection: Connection, catalog: Catalog): Promise<StateMeta | undefined> {
-  if (!catalog.has(stateTable("meta"))) return undefined;
-  const { rows } = await connection.read(`select key, value from ${stateTable("meta")}`);
-  const meta = new Map(rows as [string, string][]);
-  const version = Number(meta.get("format_version"));
-  if (!(version <= FORMAT_VERSION)) {
-    throw invalid(
-      `This warehouse's state has format ${meta.get("format_version")}, and this tsmodel reads up to ${FORMAT_VERSION}.`,
-      {
-        hint: "A newer tsmodel wrote it. Upgrade tsmodel; nothing was changed.",
-      },
-    );
-  }
-  return { warehouseId: meta.get("warehouse_id") ?? "", epoch: meta.get("epoch") ?? "" };
-}
+export const STATE_TABLES = Object.keys(TABLES) as StateTable[];
 
-export async function createState(connection: Connection, catalog: Catalog): Promise<StateMeta> {
-  const meta = { warehouseId: randomUUID(), epoch: randomUUID() };
-  const rows = [
-    { key: "format_version", value: String(FORMAT_VERSION) },
-    { key: "warehouse_id", value: meta.warehouseId },
-    { key: "epoch", value: meta.epoch },
-  ];
-  const schemas = [STATE_SCHEMA, FAILURES_SCHEMA].map((name) => `create schema if not exists ${name}`);
-  const tables = Object.entries(TABLES).map(([name, columns]) => `create table ${STATE_SCHEMA}.${name} (${columns})`);
-  const views = Object.entries(VIEWS).map(([name, query]) => `create view ${STATE_SCHEMA}.${name} as ${query}`);
-  await connection.transaction(() =>
-    connection.run([...schemas, ...tables, ...views, ...insertRows("meta", rows)].join(";")),
-  );
-  for (const name of Object.keys(TABLES)) catalog.set({ schema: STATE_SCHEMA, name }, "table");
-  return meta;
-}
-
-export async function newEpoch(connection: Connection): Promise<void> {
-  await connection.run(`update ${stateTable("meta")} set value = ${quoteValue(randomUUID())} where key = 'epoch'`);
-}
-
-/** From here on DuckDB reads one JSON text quicker than it binds as many literals. */
-const MANY_ROWS = 20;
-
-/** The statement that adds these rows, which all have the same keys; none for no rows. */
-export function insertRows(table: StateTable, rows: readonly Readonly<Record<string, SqlValue>>[]): string[] {
-  const [first] = rows;
-  if (first === undefined) return [];
-  const names = Object.keys(first);
-  const into = `insert into ${stateTable(table)} (${quoteNames(names)})`;
-  if (rows.length < MANY_ROWS) {
-    return [
-      `${into} values ${rows.map((row) => `(${names.map((name) => quoteValue(row[name])).join(", ")})`).join(", ")}`,
-    ];
-  }
-  const shape = Object.fromEntries(names.map((name) => [name, Array.isArray(first[name]) ? ["varchar"] : "varchar"]));
+export function schemaStatements(): string[] {
   return [
-    `${into} select unnest(from_json(${quoteValue(JSON.stringify(rows))}, ${quoteValue(JSON.stringify([shape]))}), max_depth := 2)`,
+    ...[STATE_SCHEMA, FAILURES_SCHEMA].map((name) => `create schema if not exists ${name}`),
+    ...Object.entries(TABLES).map(([name, columns]) => `create table ${STATE_SCHEMA}.${name} (${columns})`),
+    ...Object.entries(VIEWS).map(([name, query]) => `create view ${STATE_SCHEMA}.${name} as ${query}`),
   ];
 }

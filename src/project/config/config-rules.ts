@@ -169,6 +169,8 @@ export function unsupportedConfig({
   if (!strategy || strategy === "default" || values.incremental_strategy !== undefined) return undefined;
   const macro = `get_incremental_${String(strategy).replaceAll("+", "_")}_sql`;
   if (project.packages.some(({ macros }) => macros.some(({ text }) => text.includes(macro)))) return undefined;
-  const hint = didYouMean(String(strategy), CONFIG_KEYS.models.incremental_strategy.options) ?? `A macro named ${macro} would define it.`;
+  const hint =
+    didYouMean(String(strategy), CONFIG_KEYS.models.incremental_strategy.options) ??
+    `A macro named ${macro} would define it.`;
   return `The incremental strategy "${strategy}" is not supported. ${hint}`;
 }

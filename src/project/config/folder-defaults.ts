@@ -19,7 +19,11 @@ interface FolderReading {
   readonly files: readonly ProjectFile[];
 }
 
-export function readFolderDefaults(written: Written, reading: FolderReading, path: readonly string[] = []): FolderDefaults {
+export function readFolderDefaults(
+  written: Written,
+  reading: FolderReading,
+  path: readonly string[] = [],
+): FolderDefaults {
   const { section, policy, report } = reading;
   const keys: [string, Written][] = [];
   const children = new Map<string, FolderDefaults>();
@@ -38,7 +42,9 @@ function isConfigKey(name: string, part: Written, path: readonly string[], readi
   if (reading.policy.kind === "dbt" || !isKnown(name) || !MAPPING_KEYS.has(usualSpelling(name))) return false;
   // A folder may be called meta or docs. The entry is that folder's if it holds nothing but defaults and what is in the folder.
   const exists = (...more: string[]) =>
-    reading.files.some((file) => [...path, ...more].every((step, depth) => step === [...file.folders, file.name][depth]));
+    reading.files.some((file) =>
+      [...path, ...more].every((step, depth) => step === [...file.folders, file.name][depth]),
+    );
   return !(exists(name) && part.entries().every(([key]) => key.startsWith("+") || isKnown(key) || exists(name, key)));
 }
 

@@ -54,4 +54,3 @@ export class Written {
     return isMapping(this.value) ? Object.keys(this.value).map((key) => [key, this.at(key)]) : [];
   }
 }
-

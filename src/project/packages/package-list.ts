@@ -8,9 +8,7 @@ import type { Report } from "../report.ts";
 export function listedPackages(dir: string, report: Report): Written[] {
   return ["packages.yml", "dependencies.yml"].flatMap((name) => {
     const path = join(dir, name);
-    const document = existsSync(path)
-      ? report.attempt(() => readYaml(path, "dbt", report))
-      : undefined;
+    const document = existsSync(path) ? report.attempt(() => readYaml(path, "dbt", report)) : undefined;
     if (!document) return [];
     const [list, projects] = [document.at("packages"), document.at("projects")];
     if (projects.isSet)

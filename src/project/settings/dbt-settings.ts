@@ -4,7 +4,14 @@ import type { ValueRenderer } from "../files/render-values.ts";
 import { flag, mapping, oneOrMany, optionalKeys, quoting, unused } from "../files/shapes.ts";
 import { isMapping } from "../files/written.ts";
 import type { Report } from "../report.ts";
-import { behaviourOf, isHookKey, type ProjectFileContents, projectName, type Settings, templatesOf } from "./settings.ts";
+import {
+  behaviourOf,
+  isHookKey,
+  type ProjectFileContents,
+  projectName,
+  type Settings,
+  templatesOf,
+} from "./settings.ts";
 
 const texts = oneOrMany(z.string());
 

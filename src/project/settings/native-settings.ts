@@ -4,7 +4,15 @@ import { checkShape } from "../files/check-shape.ts";
 import type { ValueRenderer } from "../files/render-values.ts";
 import { mapping, oneOrMany } from "../files/shapes.ts";
 import type { Report } from "../report.ts";
-import { behaviourOf, isHookKey, type ProjectFileContents, projectName, type Settings, setVars, templatesOf } from "./settings.ts";
+import {
+  behaviourOf,
+  isHookKey,
+  type ProjectFileContents,
+  projectName,
+  type Settings,
+  setVars,
+  templatesOf,
+} from "./settings.ts";
 
 const texts = oneOrMany(z.string().min(1)).optional();
 const path = z.string().min(1).optional();

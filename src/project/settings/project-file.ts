@@ -47,9 +47,11 @@ export async function readProjectFile(dir: string, report: Report): Promise<Proj
   const config = findCodeFile(dir, "tsmodel.config");
   const dbtPath = join(dir, "dbt_project.yml");
   if (existsSync(dbtPath)) {
-    if (config === undefined)
-      return { dir, dialect: "dbt", written: readYaml(dbtPath, "dbt", report) };
-    report.warn({ message: "This file is not read, since there is a tsmodel.config.ts beside it.", place: { file: placeName(projectDir, dbtPath) } });
+    if (config === undefined) return { dir, dialect: "dbt", written: readYaml(dbtPath, "dbt", report) };
+    report.warn({
+      message: "This file is not read, since there is a tsmodel.config.ts beside it.",
+      place: { file: placeName(projectDir, dbtPath) },
+    });
   }
   const written = config ? await importWritten(config, projectDir) : new Written({}, { file: "tsmodel.config.ts" });
   return { dir, dialect: "native", written };

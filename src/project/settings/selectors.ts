@@ -26,9 +26,7 @@ export const selectorsSchema = z.strictObject(
 
 export function readSelectors(dialect: Dialect, renderer: ValueRenderer, report: Report): NamedSelector[] {
   const path = join(report.projectDir, FILE);
-  const document = existsSync(path)
-    ? report.attempt(() => readYaml(path, dialect, report))
-    : undefined;
+  const document = existsSync(path) ? report.attempt(() => readYaml(path, dialect, report)) : undefined;
   const written = document?.isSet ? renderer.tree(document) : undefined;
   if (!written) return [];
   const entries =

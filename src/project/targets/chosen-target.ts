@@ -51,12 +51,7 @@ const NAMES_A_SECRET = /^(meta_secret|secret_directory|default_secret_storage)$/
 export function registerSecrets(target: Target, secrets: Secrets): void {
   const options = [target.settings, ...target.secrets, ...target.attach.map(({ options }) => options)];
   for (const [key, value] of options.flatMap((some) => Object.entries(some)))
-    if (
-      CREDENTIAL.test(key) &&
-      typeof value === "string" &&
-      !NAMES_A_SECRET.test(key)
-    )
-      secrets.add(value);
+    if (CREDENTIAL.test(key) && typeof value === "string" && !NAMES_A_SECRET.test(key)) secrets.add(value);
   if (target.type === "motherduck") secrets.add(target.token);
   for (const location of [target.type === "ducklake" ? target.catalog : "", ...target.attach.map(({ path }) => path)]) {
     const [, quoted, bare, inUrl] =

@@ -5,16 +5,11 @@ import { resolveLocation } from "../../storage/location.ts";
 import { NATIVE_CATALOG, type Target } from "../../warehouse/target.ts";
 import type { TargetContext } from "../define.ts";
 import { checkShape } from "../files/check-shape.ts";
+import { importWritten } from "../files/code-files.ts";
 import { mapping, numeric, setting } from "../files/shapes.ts";
 import { Written } from "../files/written.ts";
 import { codeFault } from "../load-typescript.ts";
-import { importWritten } from "../files/code-files.ts";
-import {
-  type Choosing,
-  type ChosenTarget,
-  noSuchTarget,
-  targetDefaults,
-} from "./chosen-target.ts";
+import { type Choosing, type ChosenTarget, noSuchTarget, targetDefaults } from "./chosen-target.ts";
 import { attachedPath, resolveDatabasePath } from "./database-path.ts";
 
 const DEFAULT_DATABASE = "data/warehouse.duckdb";
@@ -114,9 +109,10 @@ function normalTarget(name: string, definition: z.output<typeof targetSchema>, {
     secrets: definition.secrets ?? [],
     lockTimeoutSeconds: definition.lockTimeoutSeconds ?? defaults.lockTimeoutSeconds,
   };
-  if (options.database !== undefined && definition.type !== "duckdb") throw invalid(`--database names a DuckDB file, but target "${name}" is of type ${definition.type}.`, {
-    hint: "Leave it out, or choose another --target.",
-  });
+  if (options.database !== undefined && definition.type !== "duckdb")
+    throw invalid(`--database names a DuckDB file, but target "${name}" is of type ${definition.type}.`, {
+      hint: "Leave it out, or choose another --target.",
+    });
   switch (definition.type) {
     case "duckdb":
       return {
