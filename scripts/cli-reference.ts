@@ -1,5 +1,5 @@
 import { type Command, type Flags, nameOf } from "../src/cli/command.ts";
-import { runFlags } from "../src/cli/commands/core/running.ts";
+import { runFlags } from "../src/cli/commands/building/running.ts";
 import { sections } from "../src/cli/commands/index.ts";
 import { commonFlags, selectFlags } from "../src/cli/common-flags.ts";
 import { argumentRows, flagRows, type HelpRow } from "../src/cli/help.ts";

@@ -7,19 +7,23 @@ import { setTimeout as sleep } from "node:timers/promises";
 
 const STALE_MS = 15 * 60_000;
 
+/** Where other programs are installed for tests and comparisons. */
+export const toolsDir = process.env.TSMODEL_TOOLS ?? join(homedir(), ".cache", "tsmodel-tools");
+
 /** A cached virtual environment with these pip packages. Gives the folder of its programs, `python` among them. */
 export async function pythonEnv(name: string, packages: readonly string[]): Promise<string> {
-  const cache = process.env.TSMODEL_TOOLS ?? join(homedir(), ".cache", "tsmodel-tools");
-  const dir = join(cache, `${name}-${createHash("sha256").update(packages.join(" ")).digest("hex").slice(0, 8)}`);
+  const dir = join(toolsDir, `${name}-${createHash("sha256").update(packages.join(" ")).digest("hex").slice(0, 8)}`);
   const bin = join(dir, process.platform === "win32" ? "Scripts" : "bin");
   const [ready, lock] = [join(dir, "ready"), `${dir}.lock`];
-  mkdirSync(cache, { recursive: true });
+  mkdirSync(toolsDir, { recursive: true });
   while (!existsSync(ready)) {
     if (!takeLock(lock)) {
       await sleep(1000);
       continue;
     }
     try {
+      // Whoever had the lock may have finished just now, and be using it.
+      if (existsSync(ready)) break;
       execFileSync("python3", ["-m", "venv", "--clear", dir], { stdio: "inherit" });
       const flags = ["--quiet", "--disable-pip-version-check", "--no-compile"];
       execFileSync(join(bin, "python"), ["-m", "pip", "install", ...flags, ...packages], { stdio: "inherit" });

@@ -1,7 +1,6 @@
-import { resolve } from "node:path";
-import { type Fault, lineOf, type Place } from "../base/faults.ts";
+import type { Fault } from "../base/faults.ts";
 import type { Manifest } from "../compile/manifest.ts";
-import { readText } from "../project/files/read-text.ts";
+import { Report } from "../project/report.ts";
 import type { Analysis, ColumnId, NodeAnalysis } from "./analysis.ts";
 import { checkNodes } from "./check/check-nodes.ts";
 import type { Finding } from "./check/finding.ts";
@@ -9,7 +8,7 @@ import { Sandbox } from "./check/sandbox.ts";
 import { nameOf } from "./lineage-graph.ts";
 import { describeColumn, type NodeLineage, traceNode } from "./trace-nodes.ts";
 
-export interface AnalyzeOptions {
+interface AnalyzeOptions {
   /** Traces columns too. */
   readonly lineage?: boolean;
   /** Ids of the nodes to analyze, with their ancestors. All, if unset. */
@@ -24,11 +23,8 @@ export async function analyzeProject(
 ): Promise<Analysis> {
   const sandbox = await Sandbox.open(manifest.project.target, signal);
   try {
-    const findings = new Map<string, Finding>();
-    const wanted = [...manifest.nodes.values()].filter(
-      (node) => node.kind !== "exposure" && (only?.has(node.id) ?? true),
-    );
-    await checkNodes({ manifest, sandbox, findings, signal }, wanted, findings);
+    const wanted = [...manifest.nodes.values()].filter(({ id }) => only?.has(id) ?? true);
+    const findings = await checkNodes({ manifest, sandbox, signal }, wanted);
 
     sandbox.binder.forgetFunctions();
     const nodes = new Map<string, NodeAnalysis>();
@@ -53,14 +49,16 @@ export async function analyzeProject(
 /** Makes a finding fit to show: its faults name their node and quote their line, and no secret is left in it. */
 function presenter({ project }: Manifest) {
   const { secrets } = project;
-  const lineAt = lineReader(project.dir);
   const hidden = <Input extends ColumnId>(input: Input) => ({ ...input, column: secrets.redact(input.column) });
   // Parents come first, and pass the reason for which they gave up on to their children.
   const origins = new Map<string | undefined, string>();
   return (finding: Finding, traced: Pick<NodeAnalysis, "columns" | "rowInputs" | "rowsUncertain">): NodeAnalysis => {
     const { node, unchecked, sql } = finding;
-    const shown = (fault: Fault) =>
-      secrets.redactFault({ ...fault, node: nameOf(node), excerpt: fault.excerpt ?? lineAt(fault.place) });
+    const shown = (faults: readonly Fault[]) => {
+      const report = new Report(project.dir);
+      for (const fault of faults) report.fault({ ...fault, node: nameOf(node) });
+      return report.faults.map((fault) => secrets.redactFault(fault));
+    };
     const status = finding.faults.length > 0 ? "failed" : unchecked === undefined ? "passed" : "unchecked";
     const blockedBy = status === "unchecked" ? origins.get(unchecked) : undefined;
     if (finding.guess !== undefined && !origins.has(finding.guess)) origins.set(finding.guess, node.id);
@@ -69,8 +67,8 @@ function presenter({ project }: Manifest) {
       status,
       ...(blockedBy !== undefined && { blockedBy }),
       ...(status === "unchecked" && { reason: secrets.redact(unchecked ?? "") }),
-      faults: finding.faults.map(shown).sort(byLine),
-      warnings: finding.warnings.map(shown).sort(byLine),
+      faults: shown(finding.faults),
+      warnings: shown(finding.warnings),
       complete: finding.gap === undefined && finding.guess === undefined,
       rowInputs: traced.rowInputs.map(hidden),
       ...(traced.rowsUncertain !== undefined && { rowsUncertain: secrets.redact(traced.rowsUncertain) }),
@@ -83,23 +81,5 @@ function presenter({ project }: Manifest) {
       })),
       ...(sql !== undefined && { sql: secrets.redact(sql) }),
     };
-  };
-}
-
-function byLine({ place: a }: Fault, { place: b }: Fault): number {
-  return a?.file === b?.file ? (a?.line ?? 0) - (b?.line ?? 0) : 0;
-}
-
-function lineReader(dir: string): (place: Place | undefined) => string | undefined {
-  const texts = new Map<string, string>();
-  return ({ file, line } = { file: "" }) => {
-    if (line === undefined) return undefined;
-    try {
-      if (!texts.has(file)) texts.set(file, readText(resolve(dir, file), file));
-    } catch {
-      // The file has gone since it was loaded; the fault stands without its line.
-      return undefined;
-    }
-    return lineOf(texts.get(file) ?? "", line);
   };
 }

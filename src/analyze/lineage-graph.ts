@@ -2,7 +2,7 @@ import { invalid } from "../base/faults.ts";
 import { didYouMean } from "../base/suggest.ts";
 import { listed } from "../base/wording.ts";
 import type { AnyNode, Manifest, Node } from "../compile/manifest.ts";
-import { findColumn } from "../warehouse/column-types.ts";
+import { findColumn } from "../warehouse/column-names.ts";
 import type { Analysis, RowInput, ValueInput } from "./analysis.ts";
 
 /** A node, or one of its columns. */

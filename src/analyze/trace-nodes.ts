@@ -1,6 +1,5 @@
-import { columnNamed } from "../build/materialize/keys.ts";
 import type { Node } from "../compile/manifest.ts";
-import { findColumn } from "../warehouse/column-types.ts";
+import { columnNamed, findColumn } from "../warehouse/column-names.ts";
 import type { Column } from "../warehouse/connection.ts";
 import { quoteName } from "../warehouse/sql-text.ts";
 import type { AnalyzedColumn, ColumnId, NodeAnalysis, RowInput, ValueInput } from "./analysis.ts";
@@ -53,8 +52,10 @@ export async function traceNode(sandbox: Sandbox, finding: Finding): Promise<Nod
       .map((input) => ({ ...input, kind: "derived" }));
   };
   const { expectations, unique_key, dedupe_by, snapshot, materialized } = node.config;
-  const asSql = (name: string) =>
-    columnNamed(finding.columns, name) ? quoteName(columnNamed(finding.columns, name)?.name ?? "") : name;
+  const asSql = (name: string) => {
+    const column = columnNamed(finding.columns, name);
+    return column ? quoteName(column.name) : name;
+  };
   const checks = (...actions: string[]) =>
     behind(expectations.filter(({ action }) => actions.includes(action)).map(({ check }) => check));
   const keys = snapshot || materialized === "incremental" || dedupe_by ? await behind(unique_key.map(asSql)) : [];

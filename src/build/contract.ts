@@ -3,7 +3,7 @@ import { didYouMean } from "../base/suggest.ts";
 import { counted } from "../base/wording.ts";
 import type { ModelNode } from "../compile/manifest.ts";
 import type { Constraint } from "../project/project.ts";
-import { findColumn } from "../warehouse/column-types.ts";
+import { findColumn } from "../warehouse/column-names.ts";
 import type { Column, Connection } from "../warehouse/connection.ts";
 import { SqlError } from "../warehouse/sql-error.ts";
 import { quoteName, quoteNames, relationSql } from "../warehouse/sql-text.ts";

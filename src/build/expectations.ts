@@ -1,7 +1,7 @@
 import { type Fault, TsmodelError } from "../base/faults.ts";
 import { counted, grouped } from "../base/wording.ts";
 import type { Expectation } from "../project/node-config.ts";
-import { findColumn } from "../warehouse/column-types.ts";
+import { findColumn } from "../warehouse/column-names.ts";
 import type { Column, Connection } from "../warehouse/connection.ts";
 import { quoteValue } from "../warehouse/sql-text.ts";
 

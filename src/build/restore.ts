@@ -1,5 +1,5 @@
 import { failed } from "../base/faults.ts";
-import { findColumn } from "../warehouse/column-types.ts";
+import { findColumn } from "../warehouse/column-names.ts";
 import type { Connection } from "../warehouse/connection.ts";
 import { quoteValue, relationSql } from "../warehouse/sql-text.ts";
 import { Batch } from "./materialize/batch.ts";

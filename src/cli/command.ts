@@ -42,6 +42,9 @@ export function nameOf({ usage }: Command): string {
   return usage.replace(/ [<[].*/, "");
 }
 
+export const textFlag = (describe: string) => ({ type: "string", describe }) as const;
+export const listFlag = (describe: string) => ({ type: "string", array: true, describe }) as const;
+
 export function defineCommand<
   const F extends Flags = Record<never, never>,
   const P extends Positionals = Record<never, never>,

@@ -3,7 +3,7 @@ import { didYouMean } from "../base/suggest.ts";
 import { type Command, nameOf } from "./command.ts";
 import { commonFlags } from "./common-flags.ts";
 
-export interface FoundCommand {
+interface FoundCommand {
   readonly command?: Command;
   /** The first word of commands that have two, where it stands alone. */
   readonly group?: string;
@@ -33,7 +33,7 @@ export function findCommand(argv: readonly string[], commands: readonly Command[
   throw invalid(`There is no command "${typed}".`, {
     hint:
       didYouMean(
-        `${first} ${next}`,
+        argv.slice(start, start + 2).join(" "),
         names.filter((name) => name.includes(" ")),
       ) ??
       didYouMean(meant ?? typed, [...names, ...names.map((name) => name.replace(/ .*/, ""))]) ??

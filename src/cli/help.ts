@@ -2,7 +2,7 @@ import { type Command, type Flags, nameOf, type Section } from "./command.ts";
 import { commonFlags, selectFlags } from "./common-flags.ts";
 import type { Colors } from "./output.ts";
 
-export interface HelpStyle {
+interface HelpStyle {
   readonly width: number;
   readonly colors: Colors;
 }
@@ -56,14 +56,12 @@ export function argumentRows({ positionals = {} }: Command): HelpRow[] {
 }
 
 export function flagRows(flags: Flags): HelpRow[] {
-  return Object.entries(flags)
-    .filter(([, flag]) => !flag.hidden)
-    .map(([name, flag]) => {
-      const letter = [flag.alias ?? []].flat().find((alias) => alias.length === 1);
-      const isOn = flag.default === true || flag.describe?.includes("[default: yes");
-      const value = flag.type === "number" ? " N" : flag.type === "boolean" ? "" : ` VALUE${flag.array ? "..." : ""}`;
-      return [`--${isOn ? "[no-]" : ""}${name}${value}${letter ? `, -${letter}` : ""}`, meaning(flag)];
-    });
+  return Object.entries(flags).map(([name, flag]) => {
+    const letter = [flag.alias ?? []].flat().find((alias) => alias.length === 1);
+    const isOn = flag.default === true || flag.describe?.includes("[default: yes");
+    const value = flag.type === "number" ? " N" : flag.type === "boolean" ? "" : ` VALUE${flag.array ? "..." : ""}`;
+    return [`--${isOn ? "[no-]" : ""}${name}${value}${letter ? `, -${letter}` : ""}`, meaning(flag)];
+  });
 }
 
 function meaning(flag: Pick<Flags[string], "describe" | "choices" | "default" | "defaultDescription">): string {

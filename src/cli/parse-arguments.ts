@@ -43,9 +43,9 @@ function parse(words: readonly string[], flags: Flags) {
     words.map((word) => (/^-([^=]*\s|$)/.test(word) ? LITERAL + word : word)),
     {
       alias: Object.fromEntries(entries.map(([name, { alias = [] }]) => [name, [alias].flat()])),
-      array: entries.filter(([, flag]) => isList(flag)).map(([name]) => name),
+      array: entries.filter(([, flag]) => flag.array).map(([name]) => name),
       boolean: named("boolean"),
-      string: [...named("string"), ...named("array"), ...named("number")],
+      string: [...named("string"), ...named("number")],
       configuration: {
         "camel-case-expansion": false,
         "dot-notation": false,
@@ -56,10 +56,6 @@ function parse(words: readonly string[], flags: Flags) {
   );
 }
 
-function isList({ array, type }: Flags[string]): boolean {
-  return array === true || type === "array";
-}
-
 function commandArguments(command: Command, words: readonly string[]): Record<string, unknown> {
   const flags = flagsOf(command);
   const refuse = (message: string, hint?: string) =>
@@ -68,10 +64,8 @@ function commandArguments(command: Command, words: readonly string[]): Record<st
   const { _: positional, ...given } = parse(words, flags).argv;
   const args: Record<string, unknown> = {};
   for (const [name, flag] of Object.entries(flags)) {
-    const value =
+    args[name] =
       given[name] === undefined ? flag.default : checkedValue(`--${name}`, flag, [given[name]].flat(), refuse);
-    if (value === undefined && flag.demandOption) throw refuse(`${nameOf(command)} needs --${name}.`);
-    args[name] = value;
   }
 
   const left = [...positional];
@@ -133,5 +127,5 @@ function checkedValue(label: string, flag: Flags[string], given: readonly unknow
     if (!/^-?\d+(\.\d+)?$/.test(text)) throw refuse(`${label} takes a number, not "${text}".`);
     return Number(text);
   });
-  return isList(flag) ? values : values.at(-1);
+  return flag.array ? values : values.at(-1);
 }

@@ -1,4 +1,5 @@
 import stringWidth from "string-width";
+import { counted } from "../base/wording.ts";
 import type { Cell, ResultTable } from "../index.ts";
 
 const WIDEST_CELL = 60;
@@ -15,11 +16,15 @@ export function toJson(value: unknown, indent?: number): string {
   return JSON.stringify(value, (_key, item: unknown) => (isUnfit(item) ? String(item) : item), indent);
 }
 
-export function cellText(cell: Cell): string {
+export function shownCell(cell: Cell): string {
+  return cell === null ? "NULL" : cellText(cell);
+}
+
+function cellText(cell: Cell): string {
   return typeof cell === "object" && cell !== null ? toJson(cell) : String(cell);
 }
 
-export interface TableStyle {
+interface TableStyle {
   /** Indexes of the columns to align right. */
   readonly right?: readonly number[];
   /** Drops columns from the right to fit. */
@@ -55,7 +60,7 @@ export function layOut(
       .trimEnd();
   const [names = "", ...body] = cells.map(line);
   const hidden = header.length - widths.length;
-  const note = hidden > 0 ? [dim(`… and ${hidden} more ${hidden === 1 ? "column" : "columns"}`)] : [];
+  const note = hidden > 0 ? [dim(`… and ${counted(hidden, "more column")}`)] : [];
   return [names, dim(widths.map((size) => "─".repeat(Math.min(size, WIDEST_CELL * 2))).join("  ")), ...body, ...note];
 }
 
@@ -63,7 +68,7 @@ export function resultLines({ columns, rows }: ResultTable, style: TableStyle = 
   const right = columns.flatMap(({ type }, index) => (NUMERIC.test(type) ? [index] : []));
   return layOut(
     columns.map(({ name }) => name),
-    rows.map((row) => row.map((cell) => (cell === null ? "NULL" : cellText(cell)))),
+    rows.map((row) => row.map(shownCell)),
     { ...style, right },
   );
 }

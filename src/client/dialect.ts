@@ -12,12 +12,18 @@ import {
   ValueNode,
 } from "kysely";
 import { DuckDbDialect, type DuckDbDialectConfig } from "kysely-duckdb";
-import { quoteName, type Relation, relationSql } from "../warehouse/sql-text.ts";
+import { FAILURES_SCHEMA, STATE_SCHEMA } from "../build/state/schema.ts";
+import { quoteName, quoteValue, type Relation, relationSql } from "../warehouse/sql-text.ts";
 import { literal } from "./literal.ts";
 import { needsAlias, readsRelation } from "./table-names.ts";
 
 /** Where the model of this name is stored; nothing leaves the name to DuckDB. */
 export type FindRelation = (name: string) => Relation | undefined;
+
+/** A condition that leaves out tsmodel's own schemas. The rows that failed a model's rules are kept under its name. */
+export function outsideState(schemaColumn: string): string {
+  return `${schemaColumn} not in ${quoteValue([STATE_SCHEMA, FAILURES_SCHEMA])}`;
+}
 
 /** kysely-duckdb's compiler and adapter, over our own driver. */
 export function clientDialect(driver: Driver, findRelation: FindRelation): Dialect {
@@ -50,7 +56,7 @@ async function tablesOf(db: Kysely<unknown>): Promise<TableMetadata[]> {
         name: column_name, dataType: data_type, isNullable: is_nullable,
         hasDefaultValue: column_default is not null, isAutoIncrementing: false
       } order by column_index) as columns
-    from duckdb_columns() where database_name = current_database() and not internal and schema_name <> '_tsmodel'
+    from duckdb_columns() where database_name = current_database() and not internal and ${sql.raw(outsideState("schema_name"))}
     group by 1, 2, table_oid order by 1, 2`;
   return (await query.execute(db)).rows;
 }

@@ -1,4 +1,5 @@
 import type { Analysis, AnalyzedColumn } from "../analyze/analysis.ts";
+import { isEphemeral } from "../build/nodes.ts";
 import type { Manifest, SourceNode } from "../compile/manifest.ts";
 import { namedTables, type TableNode } from "./named-tables.ts";
 import { type ProvenFacts, provenFacts } from "./proven-facts.ts";
@@ -27,7 +28,6 @@ export function generateTypes(manifest: Manifest, analysis: Analysis): string {
   };
 
   const tables = [...namedTables(manifest).values()].sort(byId);
-  const isEphemeral = (node: TableNode) => node.config.materialized === "ephemeral";
   const stored = tables.filter((node) => !isEphemeral(node)).flatMap(member);
   const ephemeral = tables.filter(isEphemeral).flatMap(member);
   const sources = [...manifest.nodes.values()].filter((node) => node.kind === "source").sort(byId);

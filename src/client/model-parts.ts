@@ -8,7 +8,7 @@ export interface ModelScope {
   readonly target: { readonly name: string; readonly schema: string; readonly type: string };
 }
 
-export type InputPart =
+type InputPart =
   | { readonly kind: "ref"; readonly name: string; readonly package?: string; readonly version?: string }
   | { readonly kind: "source"; readonly source: string; readonly table: string };
 

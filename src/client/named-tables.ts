@@ -4,16 +4,10 @@ export type TableNode = ModelNode | SeedNode | SnapshotNode;
 
 /** What each name means in a Kysely query. As in `ref()`, the project's own node wins, and a model's latest version. */
 export function namedTables({ nodes, project }: Manifest): Map<string, TableNode> {
-  const latest = new Map(
-    project.packages.flatMap(({ name: owner, properties }) =>
-      properties.models.map(({ name, latestVersion }) => [`${owner}.${name}`, latestVersion] as const),
-    ),
-  );
   const tables = new Map<string, TableNode>();
   for (const node of nodes.values()) {
     if (node.kind !== "model" && node.kind !== "seed" && node.kind !== "snapshot") continue;
-    const version = node.kind === "model" ? node.version : undefined;
-    if (version !== undefined && version !== latest.get(`${node.package}.${node.name}`)) continue;
+    if (node.kind === "model" && node.version !== node.latestVersion) continue;
     if (node.package === project.name || !tables.has(node.name)) tables.set(node.name, node);
   }
   return tables;

@@ -6,7 +6,7 @@ import type { Manifest } from "../compile/manifest.ts";
 import { type Relation, relationLabel } from "../warehouse/sql-text.ts";
 import { memoryTarget, type Target } from "../warehouse/target.ts";
 import { type OpenOptions, Warehouse } from "../warehouse/warehouse.ts";
-import { clientDialect, type FindRelation } from "./dialect.ts";
+import { clientDialect, type FindRelation, outsideState } from "./dialect.ts";
 import { WarehouseDriver } from "./driver.ts";
 import { namedTables } from "./named-tables.ts";
 
@@ -32,7 +32,7 @@ export async function openFileClient<Database>(file: string, options: OpenOption
   const relations = await warehouse.withConnection((connection) =>
     connection.query<Relation>(`
       select table_schema as schema, table_name as name from information_schema.tables
-      where table_catalog = current_database() and table_schema <> '_tsmodel' order by all`),
+      where table_catalog = current_database() and ${outsideState("table_schema")} order by all`),
   );
   const findRelation = (name: string) => {
     const found = relations.filter((relation) => relation.name.toLowerCase() === name.toLowerCase());

@@ -8,7 +8,7 @@ export interface ProvenFacts {
   readonly accepted?: readonly unknown[];
 }
 
-export type FactFinder = (node: TableNode | SourceNode, column: string) => ProvenFacts;
+type FactFinder = (node: TableNode | SourceNode, column: string) => ProvenFacts;
 
 export function provenFacts({ nodes }: Manifest): FactFinder {
   const key = (id: string, column: string) => `${id}\0${column.replace(/^"(.*)"$/s, "$1").toLowerCase()}`;

@@ -11,7 +11,7 @@ export function readsRelation(node: TableNode, path: readonly OperationNode[]): 
 
 /** Whether nothing else gives the table a name, so that `orders.id` needs `as orders` after the relation. */
 export function needsAlias(path: readonly OperationNode[]): boolean {
-  return ["FromNode", "JoinNode", "UsingNode"].includes(path.at(-2)?.kind ?? "");
+  return /^(From|Join|Using|UpdateQuery|MergeQuery)Node$/.test(path.at(-2)?.kind ?? "");
 }
 
 /** A CTE sees those before it, and itself only if it is recursive: `with orders as (from orders)` reads the model. */

@@ -1,7 +1,8 @@
 import { invalid } from "../base/faults.ts";
-import { keySql } from "../build/materialize/keys.ts";
-import { findColumn } from "../publish/row-order.ts";
+import { keyColumns, keySql } from "../build/materialize/keys.ts";
 import type { Cell } from "../warehouse/cells.ts";
+import { findColumn, requireColumn } from "../warehouse/column-names.ts";
+import { isNumeric } from "../warehouse/column-types.ts";
 import type { Column, Connection, Row } from "../warehouse/connection.ts";
 import { quoteName, quoteNames } from "../warehouse/sql-text.ts";
 
@@ -25,12 +26,12 @@ export interface TableDiff {
   };
 }
 
-export interface ChangedRow {
+interface ChangedRow {
   readonly key: readonly Cell[];
   readonly values: Readonly<Record<string, { readonly from: Cell; readonly to: Cell }>>;
 }
 
-export interface DiffRules {
+interface DiffRules {
   readonly key: readonly string[];
   /** Whether a key that does not tell rows apart is an error, or just not used. */
   readonly keyRequired: boolean;
@@ -47,26 +48,22 @@ interface Sides {
   readonly names: readonly string[];
 }
 
-const NUMBER = /^(U?(TINY|SMALL|BIG|HUGE)INT|U?INTEGER|FLOAT|DOUBLE|DECIMAL\(.*\))$/;
-
 export async function diffRows(connection: Connection, from: string, to: string, rules: DiffRules): Promise<TableDiff> {
   const [had, has] = [await connection.describe(`from ${from}`), await connection.describe(`from ${to}`)];
-  const match = (columns: readonly Column[], { name }: Column) =>
-    columns.find((column) => column.name.toLowerCase() === name.toLowerCase());
   const shared = has.flatMap((column) => {
-    const old = match(had, column);
+    const old = findColumn(had, column.name);
     return old ? [{ ...column, oldType: old.type }] : [];
   });
   const schema = {
-    added: has.filter((column) => !match(had, column)),
-    removed: had.filter((column) => !match(has, column)),
+    added: has.filter((column) => !findColumn(had, column.name)),
+    removed: had.filter((column) => !findColumn(has, column.name)),
     retyped: shared.flatMap(({ name, type, oldType }) => (type === oldType ? [] : [{ name, from: oldType, to: type }])),
   };
-  const ignored = rules.ignore.map((name) => findColumn([...has, ...had], name, "--ignore").name);
+  const ignored = rules.ignore.map((name) => requireColumn([...has, ...had], name, "--ignore").name);
   const compared = shared.filter(({ name }) => !ignored.includes(name));
   if (compared.length === 0) throw invalid("The two versions have no column in common that is left to compare.");
   const list = compared.map(({ name, type, oldType }) => {
-    const comparable = type === oldType || (NUMBER.test(type) && NUMBER.test(oldType));
+    const comparable = type === oldType || (isNumeric(type) && isNumeric(oldType));
     return `${quoteName(name)}${comparable ? "" : "::varchar"} as ${quoteName(name)}`;
   });
   const [before, after] = [from, to].map((rows) => `(select ${list.join(", ")} from ${rows})`) as [string, string];
@@ -80,7 +77,7 @@ async function usableKey(connection: Connection, sides: Sides, columns: readonly
   if (rules.key.length === 0) return undefined;
   try {
     const keys = rules.keyRequired
-      ? rules.key.map((name) => quoteName(findColumn(columns, name, "--key").name))
+      ? rules.key.map((name) => quoteName(requireColumn(columns, name, "--key").name))
       : keySql(columns, rules.key);
     for (const side of [sides.before, sides.after]) {
       const repeats = `select concat_ws(', ', ${keys}) from ${side} group by ${keys} having count(*) > 1 order by 1 limit 1`;
@@ -100,8 +97,7 @@ async function usableKey(connection: Connection, sides: Sides, columns: readonly
 async function byKey(connection: Connection, sides: Sides, keys: readonly string[], limit: number): Promise<RowDiff> {
   const { names } = sides;
   const keyNames = keys.map((_, index) => `__key${index}`);
-  const keyed = (side: string, as: string) =>
-    `(select *, ${keys.map((key, index) => `${key} as __key${index}`)}, true as __here from ${side}) as ${as}`;
+  const keyed = (side: string, as: string) => `(select *, ${keyColumns(keys)}, true as __here from ${side}) as ${as}`;
   const on = keyNames.map((key) => `old.${key} is not distinct from new.${key}`).join(" and ");
   const joined = `${keyed(sides.before, "old")} full join ${keyed(sides.after, "new")} on ${on}`;
   const both = "old.__here and new.__here";

@@ -1,3 +1,4 @@
+import { countLeading } from "../base/lists.ts";
 import type { StoredNode } from "../build/nodes.ts";
 import { buildsSql, STATE_SCHEMA, stateTable } from "../build/state/schema.ts";
 import type { Workspace } from "../build/workspace.ts";
@@ -6,7 +7,7 @@ import { lakeName, tableSnapshots } from "../publish/ducklake/snapshots.ts";
 import type { Connection } from "../warehouse/connection.ts";
 import { quoteValue } from "../warehouse/sql-text.ts";
 
-export interface LakeBuild {
+interface LakeBuild {
   readonly build: number;
   readonly changedIn: number;
   readonly runId: string;
@@ -15,7 +16,7 @@ export interface LakeBuild {
 }
 
 /** A model's builds commit with its rows, so the table of builds at a snapshot tells which build that snapshot holds. */
-export interface LakeBuilds {
+interface LakeBuilds {
   /** The model's latest build as of a snapshot. */
   at(snapshot: number): Promise<LakeBuild | undefined>;
   /** The first snapshot that has not expired and comes no earlier than a build. */
@@ -37,13 +38,7 @@ export async function lakeBuilds(workspace: Workspace, connection: Connection, n
   return {
     at,
     async firstFrom(build) {
-      let [low, high] = [0, snapshots.length];
-      while (low < high) {
-        const middle = (low + high) >> 1;
-        if (((await at(snapshots[middle] as number))?.build ?? 0) < build) low = middle + 1;
-        else high = middle;
-      }
-      return snapshots[low];
+      return snapshots[await countLeading(snapshots, async (snapshot) => ((await at(snapshot))?.build ?? 0) < build)];
     },
   };
 }

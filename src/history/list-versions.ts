@@ -28,24 +28,12 @@ export async function historyOf(
   workspace: Workspace,
   connection: Connection,
   name: string,
-  listing: Listing,
+  { limit, store }: Listing,
 ): Promise<ModelHistory> {
   const node = findNode(workspace.manifest, name);
-  const found = await listVersions(workspace, connection, node, listing);
-  if (found) return found;
-  throw storesOf(workspace, node).length > 0 ? noVersions(node.name) : noHistory(node.name);
-}
-
-/** Nothing, if the model keeps no history or has no version yet. */
-export async function listVersions(
-  workspace: Workspace,
-  connection: Connection,
-  node: StoredNode,
-  { limit, store }: Listing,
-): Promise<ModelHistory | undefined> {
-  if (storesOf(workspace, node).length === 0) return undefined;
+  if (storesOf(workspace, node).length === 0) throw noHistory(node.name);
   return withHistory(connection, asVersioned(workspace, node), store, async (history) => {
-    if (!history) return undefined;
+    if (!history) throw noVersions(node.name);
     const described = await history.describe(history.versions.toReversed().slice(0, limit));
     const versions = history.store === "delta" ? described : await withRuns(workspace, connection, node, described);
     return {

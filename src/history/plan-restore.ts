@@ -10,7 +10,7 @@ import { lakeBuilds } from "./lake-builds.ts";
 import { asVersioned, storesOf } from "./versioned-nodes.ts";
 
 /** Old rows, ready to be written forward. The caller releases `rows`. */
-export interface RestoreSource {
+interface RestoreSource {
   readonly version: number;
   /** Unknown for a version that this warehouse did not write. */
   readonly build: number | undefined;

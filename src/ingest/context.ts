@@ -1,6 +1,7 @@
 import { join } from "node:path";
+import type { Project } from "../project/project.ts";
 import type { CacheContext } from "../storage/cache.ts";
-import { openStore } from "../storage/open-store.ts";
+import { inStore } from "../storage/open-store.ts";
 import type { Store } from "../storage/store.ts";
 import type { FileSource } from "./file-source.ts";
 
@@ -10,7 +11,7 @@ export interface IngestContext extends CacheContext {
 
 /** For one command. It gives each warning once, however many models and tests read the file. */
 export function projectContext(
-  { targetDir, secrets, env }: Pick<IngestContext, "secrets" | "env"> & { readonly targetDir: string },
+  { targetDir, target, secrets, env }: Pick<Project, "targetDir" | "target" | "secrets" | "env">,
   warn: IngestContext["warn"],
   signal?: AbortSignal,
 ): IngestContext {
@@ -19,18 +20,20 @@ export function projectContext(
     if (!given.has(message)) warn(message);
     given.add(message);
   };
-  return { cacheDir: join(targetDir, "cache"), secrets, env, signal, warn: warnOnce };
+  return {
+    cacheDir: join(targetDir, "cache"),
+    extensionDir: target.extensionDir,
+    secrets,
+    env,
+    signal,
+    warn: warnOnce,
+  };
 }
 
-export async function withStore<T>(
+export function withStore<T>(
   source: FileSource,
   context: IngestContext,
   work: (store: Store) => Promise<T>,
 ): Promise<T> {
-  const store = await openStore(source.location, source.storage, context);
-  try {
-    return await work(store);
-  } finally {
-    store.close();
-  }
+  return inStore(source.location, source.storage, context, work);
 }

@@ -74,7 +74,7 @@ export interface FileSource {
 }
 
 /** A source table as property YAML gives it, with templates rendered. Other keys in these objects are passed over. */
-export interface FileSourceInput {
+interface FileSourceInput {
   readonly label: string;
   readonly projectDir: string;
   readonly place?: Place;

@@ -1,8 +1,9 @@
 import { createHash } from "node:crypto";
 import { createReadStream, readFileSync } from "node:fs";
 import { failed, messageOf } from "../base/faults.ts";
-import { localCopies, transferAll } from "../storage/cache.ts";
+import { localCopies } from "../storage/cache.ts";
 import type { Store, StoredFile } from "../storage/store.ts";
+import { transferAll } from "../storage/transfer.ts";
 import type { IngestContext } from "./context.ts";
 import { decompressed } from "./formats/decompress.ts";
 import { Scratch } from "./scratch.ts";

@@ -1,4 +1,5 @@
 import picomatch from "picomatch";
+import { percentDecoded } from "../storage/location.ts";
 import { byPath, type Store, type StoredFile } from "../storage/store.ts";
 import { columnKey, type FileSource } from "./file-source.ts";
 
@@ -42,7 +43,7 @@ export function sourceMatcher(source: FileSource): (path: string) => boolean {
 }
 
 /** A pattern with no folder in it excludes that name at any depth. */
-export function excludeMatcher({ exclude }: FileSource): (path: string) => boolean {
+function excludeMatcher({ exclude }: FileSource): (path: string) => boolean {
   return patternMatcher(exclude.map((pattern) => (pattern.includes("/") ? pattern : `**/${pattern}`)));
 }
 
@@ -59,9 +60,9 @@ export function folderValues(path: string): Map<string, string | null> {
   for (const folder of path.split("/").slice(0, -1)) {
     const at = folder.indexOf("=");
     if (at <= 0) continue;
-    const value = unescaped(folder.slice(at + 1));
+    const value = percentDecoded(folder.slice(at + 1));
     values.set(
-      columnKey(unescaped(folder.slice(0, at))),
+      columnKey(percentDecoded(folder.slice(0, at))),
       value === "" || value === "__HIVE_DEFAULT_PARTITION__" ? null : value,
     );
   }
@@ -77,12 +78,4 @@ function patternMatcher(patterns: readonly string[]): (path: string) => boolean 
     const path = stored.normalize("NFC");
     return matches(path) || patterns.includes(path) || (COMPRESSED.test(path) && matches(path.replace(COMPRESSED, "")));
   };
-}
-
-function unescaped(text: string): string {
-  try {
-    return decodeURIComponent(text);
-  } catch {
-    return text;
-  }
 }

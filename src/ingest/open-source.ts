@@ -3,10 +3,10 @@ import type { StoredFile } from "../storage/store.ts";
 import type { Connection } from "../warehouse/connection.ts";
 import { type IngestContext, withStore } from "./context.ts";
 import { deltaFolder, openDeltaTables } from "./delta-source.ts";
-import type { FileSource } from "./file-source.ts";
+import { columnKey, type FileSource } from "./file-source.ts";
 import { openTable } from "./formats/open-table.ts";
 import type { RawTable } from "./formats/raw-table.ts";
-import { headerNames } from "./rows/typed-rows.ts";
+import { folderValues } from "./list-files.ts";
 import { Scratch } from "./scratch.ts";
 
 export interface OpenSource {
@@ -57,4 +57,11 @@ export function openSource(
       throw error;
     }
   });
+}
+
+/** The names that help to find a header. Those of `key=value` folders are not in it. */
+function headerNames(source: FileSource, fileName: string): string[] {
+  if (source.layout.header !== false) return source.columns.flatMap(({ name, aliases }) => [name, ...aliases]);
+  const folders = folderValues(fileName);
+  return source.columns.map(({ name }) => name).filter((name) => !folders.has(columnKey(name)));
 }

@@ -7,10 +7,8 @@ import { type IngestContext, withStore } from "./context.ts";
 import { deltaFiles, deltaFolder, refuseDeltaParts } from "./delta-source.ts";
 import { columnKey, type FileSource } from "./file-source.ts";
 import { hashFile, hashUnpacked, withHashes } from "./hash-file.ts";
-import { COMPRESSED, excludeMatcher, fixedFolder, folderValues, listFiles } from "./list-files.ts";
+import { COMPRESSED, fixedFolder, folderValues, listFiles } from "./list-files.ts";
 import { formerSelves, warnOfCopies, withoutTwins } from "./recognise-files.ts";
-
-export type { IngestContext };
 
 /** A file is known by its path and hash. Its size and stamp only save hashing it again. */
 export interface LoadedFile {
@@ -32,15 +30,13 @@ export interface LoadOptions {
   readonly context: IngestContext;
 }
 
-export interface LoadPlan {
+interface LoadPlan {
   /** To read now, sorted by path. */
   readonly files: SourceFile[];
   /** Paths whose earlier rows must go. `files` has what replaces them, unless a Delta table has dropped them. */
   readonly reloaded: string[];
   /** The same content under a new stamp. */
   readonly restamped: LoadedFile[];
-  /** Loaded, but no longer there. */
-  readonly missing: string[];
   /** The cap on files left some for another load. */
   readonly more: boolean;
 }
@@ -91,12 +87,10 @@ async function planFiles(
     (file) => taken.get(file.path) ?? (mode === "all" ? { ...file, hash: entryOf(file)?.hash ?? "" } : []),
   );
   warnOfCopies(fresh, mode === "stream" ? loaded : files.filter(entryOf), context.warn);
-  const [claimed, excluded] = [new Set([...former.values()].map(({ entry }) => entry)), excludeMatcher(source)];
   return {
     files,
     reloaded: reloaded.map((file) => (entryOf(file) as LoadedFile).path),
     restamped,
-    missing: gone.filter((entry) => !claimed.has(entry) && !excluded(entry.path)).map(({ path }) => path),
     more: unknown.length > cap,
   };
 }
@@ -139,7 +133,7 @@ async function planDelta(
     hash: hashOf(file.stamp),
     inDelta: true,
   }));
-  const plan = { files, reloaded: [], restamped: [], missing: [], more: false };
+  const plan = { files, reloaded: [], restamped: [], more: false };
   if (mode === "all") return plan;
   if (source.onChangedFile === "ignore" || source.maxFilesPerLoad !== undefined)
     throw invalid(

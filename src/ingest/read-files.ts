@@ -9,7 +9,7 @@ import { type SourceFile, verifyUnchanged } from "./plan-load.ts";
 import { resolveTypes } from "./resolve-types.ts";
 import { typedRows } from "./rows/typed-rows.ts";
 
-export interface ReadOptions {
+interface ReadOptions {
   readonly loadId: number;
   readonly ingestedAt: Date;
   /** From earlier loads: the shape when there are no files, and what does not count as new. */
@@ -17,7 +17,7 @@ export interface ReadOptions {
   readonly context: IngestContext;
 }
 
-export interface FileRows {
+interface FileRows {
   /** A SELECT of `columns`, then `_source_file`, `_ingested_at`, `_load_id` and `_rescued`. Valid until `dispose`. */
   readonly sql: string;
   readonly columns: Column[];
@@ -26,7 +26,7 @@ export interface FileRows {
   /** For just before the commit: throws if a file changed while it was read. */
   verify(): Promise<void>;
   /** For after a statement over `sql` has failed: the cause, if it lies in the files. */
-  explain(error: unknown, connection?: Connection): Promise<TsmodelError | undefined>;
+  explain(error: unknown): Promise<TsmodelError | undefined>;
   dispose(): Promise<void>;
 }
 

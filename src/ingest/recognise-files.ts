@@ -38,7 +38,7 @@ export function withoutTwins(
   return kept.size === listed.length ? listed : [...kept.values()];
 }
 
-export interface FormerSelf<T> {
+interface FormerSelf<T> {
   readonly entry: T;
   /** It was in another folder, so only equal content shows that it is the same file. */
   readonly moved: boolean;

@@ -6,11 +6,11 @@ import type { FileSource } from "./file-source.ts";
 import { listFiles } from "./list-files.ts";
 import { openSource } from "./open-source.ts";
 import { resolveTypes } from "./resolve-types.ts";
-import { groupBy, shapeOf } from "./rows/batches.ts";
+import { batchesOf } from "./rows/batches.ts";
 import { matchColumns } from "./rows/match-columns.ts";
 import { addsColumns, OpenColumns } from "./rows/open-columns.ts";
 
-export interface SourceColumns {
+interface SourceColumns {
   /** Without the four load columns. */
   readonly columns: Column[];
   /** False if the files may hold other columns: they are absent, unreadable, remote, or too many to look at. */
@@ -50,12 +50,12 @@ async function fromFiles(probe: Connection, source: FileSource, context: IngestC
   });
   const { tables, dispose } = await openSource(probe, source, files, context);
   await dispose();
-  const filled = tables.filter(({ fields }) => fields.length > 0);
+  const batches = batchesOf(tables);
   const open = new OpenColumns(source, []);
-  for (const batch of groupBy(filled, shapeOf)) {
+  for (const batch of batches) {
     const { declared, others } = matchColumns(batch, source);
     const folders = declared.slice(source.columns.length).flatMap(({ field }) => field ?? []);
     open.add(batch, addsColumns(source) ? [...others.filter(({ unnamed }) => !unnamed), ...folders] : folders);
   }
-  return filled.length > 0 ? (await open.resolve(probe)).map(({ name, type }) => ({ name, type })) : undefined;
+  return batches.length > 0 ? (await open.resolve(probe)).map(({ name, type }) => ({ name, type })) : undefined;
 }

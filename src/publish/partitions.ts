@@ -1,8 +1,10 @@
 import { failed, invalid } from "../base/faults.ts";
+import { grouped } from "../base/wording.ts";
+import { requireColumn } from "../warehouse/column-names.ts";
+import { TIMESTAMPTZ } from "../warehouse/column-types.ts";
 import type { Connection } from "../warehouse/connection.ts";
 import { quoteName, quoteValue } from "../warehouse/sql-text.ts";
-import { type PortableColumn, TIMESTAMPTZ } from "./portable-columns.ts";
-import { findColumn } from "./row-order.ts";
+import type { PortableColumn } from "./portable-columns.ts";
 import { typeSql } from "./type-tree.ts";
 
 const MOST_PARTITIONS = 10_000;
@@ -16,7 +18,7 @@ export interface Partition {
 }
 
 export function partitionColumns(columns: readonly PortableColumn[], names: readonly string[]): PortableColumn[] {
-  const chosen = [...new Set(names.map((name) => findColumn(columns, name, "partition_by")))];
+  const chosen = [...new Set(names.map((name) => requireColumn(columns, name, "partition_by")))];
   for (const { name, type, stored } of chosen) {
     // Engines spell fractions differently, and delta-rs cannot open a table with a negative one.
     if (stored.kind === "scalar" && !/^(FLOAT|DOUBLE|BLOB|DECIMAL\(\d+,[1-9])/.test(stored.sql)) continue;
@@ -41,7 +43,7 @@ export async function findPartitions(
      group by all having count(*) > 0 order by all limit ${MOST_PARTITIONS + 1}`,
   );
   if (rows.length > MOST_PARTITIONS) {
-    throw failed(`partition_by makes more than ${MOST_PARTITIONS.toLocaleString("en")} partitions.`, {
+    throw failed(`partition_by makes more than ${grouped(MOST_PARTITIONS)} partitions.`, {
       hint: "Partition by something coarser, such as the month, and put the finer column in sort_by or zorder_by.",
     });
   }

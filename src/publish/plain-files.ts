@@ -6,12 +6,12 @@ import { writeThrough } from "../storage/write-through.ts";
 import { CSV_OPTIONS, escapeFormulas } from "./csv-columns.ts";
 import { partitionFolder } from "./partitions.ts";
 import { describeSubject, followsSchema, planPublish, rowsIn, type Subject } from "./plan.ts";
-import type { PublishRequest, PublishResult, TableFolder } from "./request.ts";
-import { isDesktopLitter } from "./table-folder.ts";
+import type { PublishRequest, PublishResult } from "./request.ts";
+import { isDesktopLitter, type TableFolder } from "./table-folder.ts";
 import { type FileFormat, type WrittenFile, writeBatch } from "./write-batch.ts";
 
 /** Spark, Hive and Arrow pass over a file whose name starts with an underscore. */
-export const RECORD_FILE = "_tsmodel.json";
+const RECORD_FILE = "_tsmodel.json";
 
 /** It marks the folder as tsmodel's, and lists the only files there that tsmodel may replace or delete. */
 const recordSchema = z.object({
@@ -44,7 +44,7 @@ export async function publishPlainFiles(
     return { mode: "unchanged", rows: 0 };
   }
 
-  const kept = files.filter(({ partition }) => !plan.replaces(partition));
+  const kept = files.filter(({ partition, rows }) => rows > 0 && !plan.replaces(partition));
   const format = fileFormat(subject, publish, new Set(kept.map(({ path }) => path)));
   const { result: written } = await writeThrough(store, context.cacheDir, async (folder) => {
     const made: WrittenFile[] = [];
@@ -62,7 +62,7 @@ export async function publishPlainFiles(
     await save({ files: [...files, ...entries] });
     return entries;
   });
-  const live = [...kept.filter(({ rows }) => rows > 0), ...written];
+  const live = [...kept, ...written];
   const livePaths = new Set(live.map(({ path }) => path));
   await store.delete(files.map(({ path }) => path).filter((path) => !livePaths.has(path)));
   await save({ follows: plan.follows, files: live });

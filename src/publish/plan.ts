@@ -29,7 +29,7 @@ export interface Subject {
 /** What is published now. */
 export interface Published {
   readonly follows: Follows;
-  /** `wider` when the model has only gained columns, which the files already there can lack. */
+  /** `wider` when the model has only gained or moved columns, so that the files already there still fit it. */
   readonly shape: "same" | "wider" | "different";
   readonly files: readonly { readonly partition: PartitionValues; readonly rows: number }[];
 }

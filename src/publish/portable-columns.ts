@@ -1,4 +1,5 @@
 import { failed } from "../base/faults.ts";
+import { TIMESTAMPTZ } from "../warehouse/column-types.ts";
 import type { Column } from "../warehouse/connection.ts";
 import { quoteName } from "../warehouse/sql-text.ts";
 import { type Loss, refusingLosses } from "./losses.ts";
@@ -12,7 +13,6 @@ export interface PortableColumn extends Column {
   readonly sql: string;
 }
 
-export const TIMESTAMPTZ = "TIMESTAMP WITH TIME ZONE";
 export const DECIMAL = /^DECIMAL\((\d+),(\d+)\)$/;
 const ENUM = /^ENUM\('(?:[^']|'')*'(?:, '(?:[^']|'')*')*\)$/;
 

@@ -4,8 +4,6 @@ import { publishPlainFiles } from "./plain-files.ts";
 import type { PublishRequest, PublishResult } from "./request.ts";
 import { inTableFolder } from "./table-folder.ts";
 
-export type { Changes, PublishRequest, PublishResult } from "./request.ts";
-
 /** Brings a model's published table up to its committed build. Safe to repeat, and to cut short at any point. */
 export async function publishModel(connection: Connection, request: PublishRequest): Promise<PublishResult> {
   const { name, config, context } = request;

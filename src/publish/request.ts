@@ -1,7 +1,5 @@
 import type { NodeConfig } from "../project/node-config.ts";
 import type { CacheContext } from "../storage/cache.ts";
-import type { Store } from "../storage/store.ts";
-import type { Connection } from "../warehouse/connection.ts";
 import type { Relation } from "../warehouse/sql-text.ts";
 
 export interface PublishRequest {
@@ -35,11 +33,4 @@ export interface PublishResult {
   readonly mode: "overwrite" | "append" | "partitions" | "unchanged";
   /** How many rows were written. */
   readonly rows: number;
-}
-
-/** A published table's folder, with the engine that reads and writes its files. */
-export interface TableFolder {
-  readonly connection: Connection;
-  readonly store: Store;
-  readonly context: CacheContext;
 }

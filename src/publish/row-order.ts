@@ -1,6 +1,5 @@
-import { invalid } from "../base/faults.ts";
-import { didYouMean } from "../base/suggest.ts";
 import type { NodeConfig } from "../project/node-config.ts";
+import { requireColumn } from "../warehouse/column-names.ts";
 import type { Column, Connection } from "../warehouse/connection.ts";
 import { quoteName } from "../warehouse/sql-text.ts";
 import { zValueSql } from "./z-value.ts";
@@ -8,10 +7,6 @@ import { zValueSql } from "./z-value.ts";
 export type Layout = Pick<NodeConfig, "partition_by" | "sort_by" | "zorder_by">;
 
 const DIRECTION = /^(.*?)((?:\s+(?:asc|desc))?(?:\s+nulls\s+(?:first|last))?)$/is;
-
-export function hasOrder({ partition_by, sort_by, zorder_by }: Layout): boolean {
-  return partition_by.length + sort_by.length + zorder_by.length > 0;
-}
 
 /** Whether rows have an order within their partition. */
 export function sortsRows({ sort_by, zorder_by }: Layout): boolean {
@@ -29,11 +24,11 @@ export function orderTag({ zorder_by, sort_by }: Layout): string {
  */
 export async function orderedSql(connection: Connection, from: string, layout: Layout): Promise<string> {
   const rows = `select * from ${from}`;
-  if (!hasOrder(layout)) return rows;
+  if (layout.partition_by.length === 0 && !sortsRows(layout)) return rows;
   const columns = await connection.describe(rows);
-  const partitions = layout.partition_by.map((name) => findColumn(columns, name, "partition_by"));
+  const partitions = layout.partition_by.map((name) => requireColumn(columns, name, "partition_by"));
   const curve = layout.zorder_by
-    .map((name) => findColumn(columns, name, "zorder_by"))
+    .map((name) => requireColumn(columns, name, "zorder_by"))
     .filter((column) => !partitions.includes(column));
   const keys = [
     ...partitions.map(({ name }) => quoteName(name)),
@@ -44,19 +39,8 @@ export async function orderedSql(connection: Connection, from: string, layout: L
   return keys.length === 0 ? rows : `${rows} order by ${keys.join(", ")}`;
 }
 
-/** The column that a config names, in any case, with or without quotes. */
-export function findColumn<C extends Column>(columns: readonly C[], name: string, setting: string): C {
-  const bare = /^".*"$/s.test(name) ? name.slice(1, -1).replaceAll('""', '"') : name;
-  const found = columns.find((column) => column.name.toLowerCase() === bare.toLowerCase());
-  if (found) return found;
-  const names = columns.map((column) => column.name);
-  throw invalid(`${setting} names "${bare}", which is not a column of the model.`, {
-    hint: didYouMean(bare, names) ?? `Its columns are ${names.join(", ")}.`,
-  });
-}
-
 function sortKey(columns: readonly Column[], entry: string): string {
   if (columns.some(({ name }) => name === entry)) return quoteName(entry);
   const [, name = entry, direction = ""] = DIRECTION.exec(entry.trim()) ?? [];
-  return `${quoteName(findColumn(columns, name, "sort_by").name)}${direction}`;
+  return `${quoteName(requireColumn(columns, name, "sort_by").name)}${direction}`;
 }

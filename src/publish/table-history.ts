@@ -46,7 +46,7 @@ export interface TableHistory {
 }
 
 export async function versionOf(connection: Connection, history: TableHistory, at: Moment): Promise<number> {
-  if ("timestamp" in at) return history.versionAt(await parseInstant(connection, at.timestamp));
+  if ("timestamp" in at) return history.versionAt(await instantInTargetZone(connection, at.timestamp));
   if (Number.isSafeInteger(at.version) && at.version >= 0) return at.version;
   throw invalid(`A version is a whole number from 0 up, not ${at.version}.`);
 }
@@ -56,7 +56,8 @@ export function beforeHistory(location: string, time: Date, startMs: number): Er
   return invalid(`${location} has no version as of ${asked}: its history starts at ${start}.`);
 }
 
-async function parseInstant(connection: Connection, text: string): Promise<Date> {
+/** DuckDB reads it, since only it knows the session's zone and its rules. */
+async function instantInTargetZone(connection: Connection, text: string): Promise<Date> {
   // DuckDB would read 6/5/25 as a day in the year 6, and wants seconds before an offset.
   const full = text.trim().replace(/([T ]\d\d?:\d\d)(?=\s*[Z+-])/, "$1:00");
   const millis = /^\d{4}-/.test(full)

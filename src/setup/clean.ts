@@ -1,11 +1,12 @@
 import { existsSync, lstatSync, readdirSync, realpathSync, rmdirSync, unlinkSync } from "node:fs";
 import { basename, dirname, join, resolve } from "node:path";
 import { invalid, TsmodelError } from "../base/faults.ts";
-import { readEnd } from "../ingest/formats/identify.ts";
+import { readHead } from "../base/file-ends.ts";
 import { isInside } from "../project/files/find-files.ts";
 import { placeName } from "../project/files/read-text.ts";
 import { type Layout, loadLayout } from "../project/load-layout.ts";
 import type { ProjectOptions } from "../project/project.ts";
+import { hasLock, readLock } from "./deps/lock-file.ts";
 
 /** Paths are relative to the project. */
 export interface CleanResult {
@@ -20,7 +21,7 @@ const ARTIFACT =
   /\.(sql|html|msgpack|gpickle)$|^dbt\.log(\.\d+)?$|^(manifest|catalog|run_results|sources|graph_summary|semantic_manifest|perf_info)\.json$/;
 
 export async function cleanProject(options: ProjectOptions): Promise<CleanResult> {
-  const { layout } = await loadLayout(options);
+  const { layout, report } = await loadLayout(options);
   const { dir } = layout;
   const folders = layout.cleanTargets
     .map((written) => ({ written, path: resolve(dir, written) }))
@@ -29,8 +30,12 @@ export async function cleanProject(options: ProjectOptions): Promise<CleanResult
   if (faults.length > 0) throw new TsmodelError("invalid", faults);
 
   // Downloads and scratch files can be had again, whatever they are called.
-  const disposable = [resolve(dir, layout.packagesPath), resolve(dir, layout.targetPath, "cache")];
-  const installed = existsSync(join(dir, "package-lock.yml")) ? disposable : disposable.slice(1);
+  const packages = resolve(dir, layout.packagesPath);
+  const disposable = [resolve(dir, layout.targetPath, "cache"), ...(hasLock(dir) ? [packages] : [])];
+  // A local package may be kept in the packages folder itself, and is then the user's only copy.
+  const locals = (report.attempt(() => readLock(report))?.packages ?? [])
+    .flatMap(({ local }) => (local ? resolve(dir, local) : []))
+    .filter((folder) => isInside(packages, folder));
   const kept: string[] = [];
   const sweep = (path: string): number => {
     const stats = lstatSync(path, { throwIfNoEntry: false });
@@ -40,11 +45,12 @@ export async function cleanProject(options: ProjectOptions): Promise<CleanResult
       return removed;
     }
     if (!stats) return 0;
-    const isDisposable = installed.some((folder) => isInside(folder, dirname(path)));
+    const holdsIt = (folder: string) => isInside(folder, dirname(path));
+    const isDisposable = disposable.some(holdsIt) && !locals.some(holdsIt);
     // A link is never followed, and a database is known by its content, since it can have any name.
     const canGo = stats.isSymbolicLink()
       ? isDisposable
-      : (isDisposable || (ARTIFACT.test(basename(path)) && !isInside(disposable[0] as string, path))) &&
+      : (isDisposable || (ARTIFACT.test(basename(path)) && !isInside(packages, path))) &&
         stats.isFile() &&
         !isDatabase(path);
     if (canGo) unlinkSync(path);
@@ -70,5 +76,5 @@ function refusal(written: string, path: string, { dir, paths }: Layout): Tsmodel
 }
 
 function isDatabase(path: string): boolean {
-  return /[.-]wal$/.test(path) || /^(.{8}DUCK|SQLite format 3)/s.test(readEnd(path, 16).toString("latin1"));
+  return /[.-]wal$/.test(path) || /^(.{8}DUCK|SQLite format 3)/s.test(readHead(path, 16).toString("latin1"));
 }

@@ -2,7 +2,7 @@ import { createHash } from "node:crypto";
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { packageRoot } from "../base/package-root.ts";
-import type { Secrets } from "../base/secrets.ts";
+import { MASK, type Secrets } from "../base/secrets.ts";
 import type { SiteData } from "./site-data.ts";
 
 /** The page's own vocabulary and its dates, which a secret as short as `test` or `2026` must not garble. */
@@ -53,7 +53,7 @@ export function renderHtml(data: SiteData, secrets: Secrets, edition?: string): 
 
 function redactedJson(data: SiteData, secrets: Secrets): string {
   const setting = (key: string, value: unknown) => {
-    if (SECRET_SETTING.test(key) && typeof value !== "boolean") return "*****";
+    if (SECRET_SETTING.test(key) && typeof value !== "boolean") return MASK;
     return typeof value === "string" ? secrets.redact(value) : typeof value === "bigint" ? String(value) : value;
   };
   // A config's keys are the user's own, so none of them is vocabulary.

@@ -13,7 +13,7 @@ export interface SiteData {
   readonly problems: readonly Problem[];
 }
 
-export interface SiteProject {
+interface SiteProject {
   readonly name: string;
   readonly target: string;
   /** Markdown, from the `__overview__` docs block. */

@@ -5,7 +5,7 @@ import type { StorageOptions } from "./options.ts";
 import { DEFAULT_ATTEMPTS } from "./remote.ts";
 import type { StorageContext } from "./store.ts";
 
-export interface AzurePlace {
+interface AzurePlace {
   /** The host of the account's blob service, where the URL names one. */
   readonly host: string | undefined;
   readonly container: string;

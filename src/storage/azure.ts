@@ -1,11 +1,11 @@
 import type { Readable } from "node:stream";
 import type { RestError } from "@azure/storage-blob";
 import { azurePlace, containerClient } from "./azure-client.ts";
-import { transferAll } from "./cache.ts";
 import { splitQuery } from "./location.ts";
 import type { StorageOptions } from "./options.ts";
 import { isNetworkError, type Service, type Trouble, WRITER_KEY } from "./remote.ts";
 import type { StorageContext, StoredFile } from "./store.ts";
+import { transferAll } from "./transfer.ts";
 
 const BLOCK = 16 * 2 ** 20;
 

@@ -2,11 +2,10 @@ import { createHash, randomUUID } from "node:crypto";
 import { existsSync, linkSync, mkdirSync, readdirSync, rmSync, statSync, utimesSync } from "node:fs";
 import { copyFile, mkdir, rename, rm } from "node:fs/promises";
 import { join } from "node:path";
-import pLimit from "p-limit";
 import { invalid } from "../base/faults.ts";
 import type { StorageContext, Store, StoredFile } from "./store.ts";
+import { transferAll } from "./transfer.ts";
 
-export const PARALLEL_TRANSFERS = 8;
 const DEFAULT_CACHE_MB = 4096;
 /** No run holds its scratch folder this long: one that is older was left by a process that died. */
 const ABANDONED_MS = 48 * 3_600_000;
@@ -17,7 +16,7 @@ export interface CacheContext extends StorageContext {
   readonly extensionDir?: string;
 }
 
-export interface LocalCopies {
+interface LocalCopies {
   /** In the order of the files asked for. */
   readonly paths: readonly string[];
   release(): Promise<void>;
@@ -63,22 +62,6 @@ export async function localCopies(
     await release();
     throw error;
   }
-}
-
-/** Works on several items at once. After a failure it starts no more, and throws only when the rest have ended. */
-export async function transferAll<T, R>(
-  items: readonly T[],
-  work: (item: T, index: number) => Promise<R>,
-): Promise<R[]> {
-  const limit = pLimit(PARALLEL_TRANSFERS);
-  const errors: unknown[] = [];
-  const results = await Promise.all(
-    items.map((item, index) =>
-      limit(() => (errors.length > 0 ? undefined : work(item, index).catch((error) => void errors.push(error)))),
-    ),
-  );
-  if (errors.length > 0) throw errors[0];
-  return results as R[];
 }
 
 async function borrow(entry: string, path: string): Promise<boolean> {

@@ -2,7 +2,7 @@ import { randomUUID } from "node:crypto";
 import { Readable } from "node:stream";
 import type { ReadableStream } from "node:stream/web";
 import { failed, invalid } from "../base/faults.ts";
-import { joinLocation, splitQuery } from "./location.ts";
+import { joinLocation, percentDecoded, splitQuery } from "./location.ts";
 import type { StorageOptions } from "./options.ts";
 import { backOff, DEFAULT_ATTEMPTS, isNetworkError, type Service, type Trouble } from "./remote.ts";
 import type { StorageContext } from "./store.ts";
@@ -24,10 +24,10 @@ export function httpService(location: string, options: StorageOptions, { secrets
   if (!URL.canParse(location)) throw invalid(`${secrets.redact(splitQuery(location)[0])} is not a valid URL.`);
   const base = new URL(location);
   const headers: Record<string, string> = { "accept-encoding": "identity", ...options.headers };
-  if (base.username) {
-    const password = decodeURIComponent(base.password);
+  if (base.username || base.password) {
+    const password = percentDecoded(base.password);
     secrets.add(password);
-    headers.authorization = `Basic ${Buffer.from(`${decodeURIComponent(base.username)}:${password}`).toString("base64")}`;
+    headers.authorization = `Basic ${Buffer.from(`${percentDecoded(base.username)}:${password}`).toString("base64")}`;
     [base.username, base.password] = ["", ""];
   }
   const urlOf = (path: string) => (path === "" ? base.href : joinLocation(base.href, path));

@@ -16,6 +16,21 @@ export async function openStore(
   return new RemoteStore(await serviceAt(location, options ?? {}, context), context, options?.max_attempts);
 }
 
+/** Lends `work` the store at a location. */
+export async function inStore<T>(
+  location: string,
+  options: StorageOptions | undefined,
+  context: StorageContext,
+  work: (store: Store) => Promise<T>,
+): Promise<T> {
+  const store = await openStore(location, options, context);
+  try {
+    return await work(store);
+  } finally {
+    store.close();
+  }
+}
+
 async function serviceAt(location: string, options: StorageOptions, context: StorageContext): Promise<Service> {
   const scheme = location.slice(0, location.indexOf(":")).toLowerCase();
   if (/^s3[an]?$/.test(scheme)) return (await import("./s3.ts")).s3Service(location, options, context);

@@ -1,8 +1,9 @@
 import { rm } from "node:fs/promises";
 import { join } from "node:path";
-import { scratchFolder, transferAll } from "./cache.ts";
+import { scratchFolder } from "./cache.ts";
 import { LocalStore } from "./local.ts";
 import type { Store, StoredFile } from "./store.ts";
+import { transferAll } from "./transfer.ts";
 
 /**
  * Lets DuckDB write to any store. `write` fills an empty local folder, and every file in it then goes to the same

@@ -1,6 +1,8 @@
 import type { Column } from "./connection.ts";
 import { quoteName } from "./sql-text.ts";
 
+export const TIMESTAMPTZ = "TIMESTAMP WITH TIME ZONE";
+
 /** Bits of magnitude, and whether a sign comes with them. */
 const INTEGERS: Readonly<Record<string, readonly [bits: number, signed: boolean]>> = {
   TINYINT: [7, true],
@@ -61,11 +63,6 @@ export function portableType(type: string): string {
 /** A subquery with these columns and no rows. */
 export function emptySql(columns: readonly Column[]): string {
   return `(select ${columns.map(({ name, type }) => `null::${type} as ${quoteName(name)}`).join(", ")} where false)`;
-}
-
-/** DuckDB ignores the case of names. */
-export function findColumn<C extends { readonly name: string }>(columns: readonly C[], name: string): C | undefined {
-  return columns.find((column) => column.name.toLowerCase() === name.toLowerCase());
 }
 
 function digitsOf(type: string): { whole: number; scale: number } | undefined {

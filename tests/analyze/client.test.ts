@@ -115,6 +115,48 @@ test("a file alone can be opened, and written to in a transaction", async () => 
   }
 });
 
+test("a write can name a model's columns by the model, whatever its alias", async () => {
+  const shop = makeProject({
+    "models/stock.sql": "{{ config(materialized='table', alias='fact_stock') }} select 1 as id, 5 as n",
+  });
+  await shop.built();
+  const db = await connect({ ...shop.options, readOnly: false });
+  try {
+    await db.insertInto("stock").values({ id: 2, n: 7 }).returning("id").execute();
+    await db.updateTable("stock").set({ n: 6 }).where("stock.id", "=", 1).execute();
+    await db
+      .mergeInto("stock")
+      .using(sql`(select 2 as id)`.as("sold"), "sold.id", "stock.id")
+      .whenMatched()
+      .thenUpdateSet({ n: 0 })
+      .execute();
+  } finally {
+    await db.destroy();
+  }
+  expect(await shop.rows("from fact_stock order by id")).toEqual([
+    [1, 6],
+    [2, 0],
+  ]);
+});
+
+test("in a file alone, the rows that failed a model's rule are not taken for the model", async () => {
+  const model = (n: number) =>
+    `{{ config(materialized='table', expectations=[{'name': 'positive', 'check': 'n > 0', 'action': 'fail'}]) }} select ${n} as n`;
+  const shop = makeProject({ "models/kept.sql": model(1) });
+  await shop.built();
+  shop.write({ "models/kept.sql": model(-1), "models/never.sql": model(-2) });
+  await shop.build();
+  const db = await connect({ file: join(shop.dir, "data/warehouse.duckdb") });
+  try {
+    expect(await db.selectFrom("kept").selectAll().execute()).toEqual([{ n: 1 }]);
+    await expect(db.selectFrom("never").selectAll().execute()).rejects.toThrow("never does not exist");
+    expect(await db.selectFrom("_tsmodel_failures.never").select("n").execute()).toEqual([{ n: -2 }]);
+    expect((await db.introspection.getTables()).map(({ name }) => name)).toEqual(["kept"]);
+  } finally {
+    await db.destroy();
+  }
+});
+
 test("a warehouse that is not there is named, and not made", async () => {
   await expect(connect(makeProject({ "models/a.sql": "select 1" }).options)).rejects.toThrow(/no warehouse at/);
 });

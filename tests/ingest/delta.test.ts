@@ -38,3 +38,27 @@ it("streams another project's Delta table, and follows an update only with reloa
   reader.write(sources({ files: "orders/*.parquet" }));
   expect((await reader.build()).problems).toEqual([expect.stringContaining("Parquet files of a Delta table")]);
 });
+
+it("looks for DuckDB's delta extension in the target's extensionDir", async () => {
+  const field = { name: "id", type: "integer", metadata: {} };
+  const log = [
+    { protocol: { minReaderVersion: 2, minWriterVersion: 5 } },
+    {
+      metaData: {
+        id: "t",
+        format: { provider: "parquet" },
+        schemaString: JSON.stringify({ type: "struct", fields: [field] }),
+        partitionColumns: [],
+        configuration: { "delta.columnMapping.mode": "id" },
+      },
+    },
+  ];
+  const project = makeProject({
+    "profiles.ts": `export default { default: "a", targets: { a: { type: "duckdb", extensionDir: "offline" } } };`,
+    "offline/delta.duckdb_extension": "not an extension",
+    [`up/_delta_log/${"0".repeat(20)}.json`]: log.map((action) => JSON.stringify(action)).join("\n"),
+    "models/sources.yml": JSON.stringify({ sources: [{ name: "up", tables: [{ name: "t", files: "up" }] }] }),
+    "models/copy.sql": "{{ config(materialized='table') }} from {{ source('up', 't') }}",
+  });
+  expect((await project.build()).problems).toEqual([expect.stringMatching(/offline.delta\.duckdb_extension/)]);
+});

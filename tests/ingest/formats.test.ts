@@ -65,6 +65,15 @@ describe("Parquet", () => {
     await expect(load({ "a.parquet": await written("select '\\xFF'::blob as s") }, options)).rejects.toThrow("not fit");
   });
 
+  it("applies null_values to stored values, whatever type they are declared as", async () => {
+    const files = { "a.parquet": await written("from (values (-999, -999, -999), (1, 1, 1)) v(a, b, c)") };
+    const options = { columns: { a: "int", b: "double", c: "text" }, null_values: ["-999"] };
+    expect((await load(files, options)).rows).toEqual([
+      [null, null, null],
+      [1, 1, "1"],
+    ]);
+  });
+
   it("reads an instant as UTC, and keeps stored text as it is", async () => {
     const files = { "a.parquet": await written("select timestamptz '2024-01-01 12:00:00+02' as t, ' x ' as s") };
     expect((await load(files, { columns: { t: "timestamp", s: "text" } })).rows).toEqual([
@@ -163,6 +172,20 @@ describe("JSON", () => {
       [null, null, null],
       [null, { n: null, d: null }, null],
     ]);
+  });
+
+  it("drops neither an offset nor a time of day inside a list or struct", async () => {
+    const options = { columns: { s: "struct(t timestamp)", l: "date[]" }, on_bad_value: "rescue" };
+    const json = [
+      { s: { t: "2025-06-05T12:00:00Z" }, l: ["2025-06-05"] },
+      { s: { t: "2025-06-05T12:00:00+02:00" }, l: ["2025-06-05 10:30:00"] },
+    ];
+    const { rows, rescued } = await load({ "a.json": JSON.stringify(json) }, options);
+    expect(rows).toEqual([
+      [{ t: "2025-06-05 12:00:00" }, ["2025-06-05"]],
+      [null, null],
+    ]);
+    expect(Object.keys(rescued[1])).toEqual(["s", "l"]);
   });
 
   it("follows `records`", async () => {

@@ -45,6 +45,10 @@ describe("patterns", () => {
       expect(() => sourceAt("/raw", { files })).toThrow("must lie inside its location");
   });
 
+  it("are not looked for under a file URL that is no path", () => {
+    expect(() => sourceAt("file:///raw%2Fzone")).toThrow("file:///raw%2Fzone is not the URL of a folder");
+  });
+
   it("that match nothing are an error only for a source that never loaded", async () => {
     const dir = folderOf("orders.csv");
     await expect(plan(dir, [], { files: "order.csv" })).rejects.toThrow(
@@ -52,7 +56,7 @@ describe("patterns", () => {
     );
     const { files } = await plan(dir);
     rmSync(join(dir, "orders.csv"));
-    expect(await plan(dir, files)).toMatchObject({ files: [], missing: ["orders.csv"] });
+    expect(await plan(dir, files)).toMatchObject({ files: [], reloaded: [] });
   });
 });
 
@@ -101,7 +105,6 @@ it("keeps to the folders asked for, which must exist", async () => {
   expect(paths({ files })).toEqual(["day=2/a.csv"]);
   expect(await plan(dir, files, { partitions: { day: "1" } })).toMatchObject({
     files: [{ path: "day=1/a.csv" }],
-    missing: [],
   });
   await expect(plan(dir, [], { partitions: { day: "3" } })).rejects.toThrow("no file in a folder day=3.\nIt has 2, 1.");
 });

@@ -54,6 +54,13 @@ describe("publishing to Delta", () => {
     expect(await m.publish()).toEqual({ version: 0, mode: "unchanged", rows: 0 });
   });
 
+  it("overwrites a table whose columns have swapped their names", async () => {
+    const m = await model(db, { materialized: "table" }).replace("select 51 as lon, 7 as lat");
+    await m.publish();
+    await (await m.replace("select 51 as lat, 7 as lon")).publish();
+    expect(await db.query(`from ${await m.asOf(1)}`)).toEqual([{ lat: 51, lon: 7 }]);
+  });
+
   it.each([
     ["values (1, 2), (3, 4)", "values (1, 4), (3, 2)"],
     ["values (1, 2)", "values (2, 1)"],

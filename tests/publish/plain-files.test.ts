@@ -44,6 +44,9 @@ describe("publishing to Parquet", () => {
     const m = await parquet({ partition_by: ["part"] }).replace(rows(0, 0));
     await m.publish();
     expect(await readParquet(m)).toEqual([]);
+    await m.insert(rows(0, 1));
+    await (await m.delete("true")).publish();
+    expect(await readParquet(m)).toEqual([]);
     await (await m.insert(rows(0, 1))).publish();
     expect(m.files()).toEqual(["_tsmodel.json", "part=p%2F0/part-00000.parquet"]);
   });

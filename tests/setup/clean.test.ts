@@ -74,3 +74,16 @@ test.skipIf(process.platform === "win32")("follows no link", async () => {
   symlinkSync(outside, join(linked, "target"));
   await expect(clean({ projectDir: linked, env: {} })).rejects.toThrow(/outside the project/);
 });
+
+test("keeps a local package that lives in the packages folder", async () => {
+  const projectDir = tempFolder({
+    ...dbt(["dbt_packages"]),
+    "package-lock.yml": "packages:\n  - local: dbt_packages/mine\n  - { package: a/lib, version: 1.0.0 }\n",
+    "dbt_packages/mine/macros/a.sql": "",
+    "dbt_packages/lib/macros/a.sql": "",
+  });
+  expect(await clean({ projectDir, env: {} })).toEqual({
+    cleaned: [{ folder: "dbt_packages", files: 1 }],
+    kept: ["dbt_packages/mine/macros/a.sql"],
+  });
+});

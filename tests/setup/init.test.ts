@@ -153,6 +153,16 @@ describe("from a folder", () => {
     expect(await project.column("select sku from silver.prices")).toEqual(["A"]);
   });
 
+  test("drafts into the project's own folder for models, and gives no two models one name", async () => {
+    const { result, rows } = await drafted({
+      "tsmodel.config.ts": 'export default { paths: { models: "sql" } };',
+      "in/orders.csv": "a\n1\n",
+      "in/raw_orders.csv": "b\n2\n",
+    });
+    expect(result.files).toContain("sql/silver/orders.sql");
+    expect(await rows("select a::int, b::int from silver.orders, silver.raw_orders_2")).toEqual([[1, 2]]);
+  });
+
   test("that is the project's own passes over what is not data", async () => {
     const project = await drafted(
       { "sales.csv": "n\n1\n", "package.json": '{"name": "x"}', "node_modules/x/a.json": '{"a": 1}' },

@@ -61,6 +61,16 @@ it("sends a password, a query and headers, and keeps them out of errors and arti
   expect(leaks.map(([place]) => place)).toEqual([]);
 });
 
+it.each([
+  ["me:100%sure", "me:100%sure"],
+  ["me:a%40b", "me:a@b"],
+  [":only-a-token", ":only-a-token"],
+])("sends the credentials %s of a URL", async (written, meant) => {
+  const url = await webServer(({ headers }, response) => response.end(headers.authorization));
+  const store = await openStore(url.replace("//", `//${written}@`), undefined, ingestContext());
+  expect(String(await store.read("a"))).toBe(`Basic ${btoa(meant)}`);
+});
+
 it("keeps the cache within its bound, and never takes a file from a reader", async () => {
   const url = await webServer((_, response) => response.writeHead(200, { etag: '"1"' }).end(Buffer.alloc(400_000)));
   const context = ingestContext({ TSMODEL_CACHE_MB: "1" });

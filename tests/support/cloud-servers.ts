@@ -2,12 +2,11 @@ import { execFileSync, spawn } from "node:child_process";
 import { once } from "node:events";
 import { existsSync, mkdirSync, mkdtempSync, renameSync, rmSync, writeFileSync } from "node:fs";
 import { connect, createServer } from "node:net";
-import { homedir } from "node:os";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { CreateBucketCommand, S3Client } from "@aws-sdk/client-s3";
 import { BlobServiceClient } from "@azure/storage-blob";
-import { pythonEnv } from "../../scripts/python-env.ts";
+import { pythonEnv, toolsDir } from "../../scripts/python-env.ts";
 
 process.env.AWS_SDK_JS_NODE_VERSION_SUPPORT_WARNING_DISABLED ??= "true";
 
@@ -79,10 +78,9 @@ export async function startAzure() {
 
 /** Into the tools cache, so that its hundreds of packages stay out of the project's own install. */
 function installAzurite() {
-  const cache = process.env.TSMODEL_TOOLS ?? join(homedir(), ".cache", "tsmodel-tools");
-  const dir = join(cache, `azurite-${AZURITE}`);
+  const dir = join(toolsDir, `azurite-${AZURITE}`);
   if (!existsSync(dir)) {
-    mkdirSync(cache, { recursive: true });
+    mkdirSync(toolsDir, { recursive: true });
     const partial = mkdtempSync(`${dir}-`);
     try {
       writeFileSync(join(partial, "package.json"), "{}");
@@ -115,7 +113,7 @@ async function serve(program: string, argsFor: (port: string) => string[], env) 
   const kill = () => child.kill("SIGKILL");
   process.once("exit", kill);
   while (!(await answers(port))) {
-    if (child.exitCode !== null) throw new Error(`${program} ended before it listened:\n${said}`);
+    if ((child.exitCode ?? child.signalCode) !== null) throw new Error(`${program} ended before it listened:\n${said}`);
     await sleep(100);
   }
   const stop = async () => {

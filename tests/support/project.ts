@@ -10,12 +10,12 @@ import { repoRoot } from "./shared.ts";
 
 export const cliPath = join(repoRoot, "bin/tsmodel.cjs");
 
-/** Runs the built CLI. `output` is stdout and stderr together. */
+/** Runs the built CLI. `output` is stdout and stderr together. A process that a signal ended has no `code`, only NaN. */
 export function runCli(cwd: string, args: string[], env: Record<string, string | undefined> = {}) {
   return new Promise<{ code: number; stdout: string; stderr: string; output: string }>((resolve) => {
     const options = { cwd, env: { ...process.env, ...env }, maxBuffer: 256 * 1024 * 1024 };
     execFile(process.execPath, [cliPath, ...args], options, (error, stdout, stderr) =>
-      resolve({ code: error ? Number(error.code ?? 1) : 0, stdout, stderr, output: stdout + stderr }),
+      resolve({ code: error ? Number(error.code ?? Number.NaN) : 0, stdout, stderr, output: stdout + stderr }),
     );
   });
 }

@@ -2,7 +2,7 @@ import { TsmodelError } from "../../base/faults.ts";
 import { quoteValue, sqlTokens } from "../../warehouse/sql-text.ts";
 import { attempt, type Sandbox } from "./sandbox.ts";
 
-export interface BadLiteral {
+interface BadLiteral {
   readonly text: string;
   readonly type: string;
   readonly offset: number;

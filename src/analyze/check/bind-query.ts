@@ -3,7 +3,8 @@ import { preparedColumns } from "../../warehouse/prepared-columns.ts";
 import { SqlError } from "../../warehouse/sql-error.ts";
 import { embeddable, quoteName } from "../../warehouse/sql-text.ts";
 import { attempt, type Sandbox } from "./sandbox.ts";
-import { classify, type DottedName, dottedNames, isTableAt, type Problem } from "./sql-problems.ts";
+import { type DottedName, dottedNames, isTableAt } from "./sql-names.ts";
+import { classify, type Problem } from "./sql-problems.ts";
 
 export interface Refusal {
   readonly problem: Problem;
@@ -14,7 +15,7 @@ export interface Refusal {
   readonly parts?: readonly string[];
 }
 
-export interface Bound {
+interface Bound {
   readonly refusals: readonly Refusal[];
   /** Despite refusals, these are the query's columns if every missing one were null: the names hold, the types may not. */
   readonly columns?: readonly Column[];

@@ -1,13 +1,12 @@
-import { join } from "node:path";
 import { TsmodelError } from "../../base/faults.ts";
 import type { Node, SeedNode, SourceNode } from "../../compile/manifest.ts";
-import type { IngestContext } from "../../ingest/context.ts";
+import { type IngestContext, projectContext } from "../../ingest/context.ts";
 import { type FileSource, LOAD_COLUMNS } from "../../ingest/file-source.ts";
 import type { Column } from "../../warehouse/connection.ts";
+import { SqlError } from "../../warehouse/sql-error.ts";
 import { relationSql } from "../../warehouse/sql-text.ts";
 import { nameOf } from "../lineage-graph.ts";
-import { report } from "./check-query.ts";
-import { type Checking, type Finding, giveUp, standIn } from "./finding.ts";
+import { type Checking, type Finding, giveUp, report, standIn } from "./finding.ts";
 import { runHooks } from "./hooks.ts";
 import { withOptimizer } from "./optimizer.ts";
 import { attempt } from "./sandbox.ts";
@@ -84,21 +83,20 @@ async function settle(
   finding: Finding,
   columns: readonly Column[] | TsmodelError,
 ): Promise<void> {
-  const error =
-    columns instanceof TsmodelError ? columns : await attempt(sandbox.create(standIn(manifest, node), columns));
-  if (!(columns instanceof TsmodelError) && !error) finding.columns = columns;
-  for (const fault of error ? error.faults : []) {
-    report(finding, { place: node.place, ...fault, ...(error?.name === "SqlError" && inWords(fault.message)) });
+  const result =
+    columns instanceof TsmodelError
+      ? columns
+      : ((await attempt(sandbox.create(standIn(manifest, node), columns))) ?? columns);
+  if (!(result instanceof TsmodelError)) {
+    finding.columns = result;
+    return;
   }
-  if (error) giveUp(finding);
+  for (const fault of result.faults) {
+    report(finding, { place: node.place, ...fault, ...(result instanceof SqlError && inWords(fault.message)) });
+  }
+  giveUp(finding);
 }
 
 function ingestContext({ manifest: { project }, signal }: Checking, { node, warnings }: Finding): IngestContext {
-  return {
-    cacheDir: join(project.targetDir, "cache"),
-    secrets: project.secrets,
-    env: project.env,
-    signal,
-    warn: (message) => warnings.push({ message, place: node.place }),
-  };
+  return projectContext(project, (message) => warnings.push({ message, place: node.place }), signal);
 }

@@ -3,14 +3,16 @@ import { listed } from "../../base/wording.ts";
 import { isEphemeral, quarantineOf } from "../../build/nodes.ts";
 import type { ModelNode, SnapshotNode } from "../../compile/manifest.ts";
 import { hasCustomMaterialization } from "../../compile/render-node.ts";
-import { findColumn } from "../../warehouse/column-types.ts";
+import { findColumn } from "../../warehouse/column-names.ts";
+import { emptySql } from "../../warehouse/column-types.ts";
 import type { Column } from "../../warehouse/connection.ts";
 import { relationSql } from "../../warehouse/sql-text.ts";
 import { traceSql } from "../lineage/trace-sql.ts";
-import { checkQuery, parametersOf, type Rendered, renderQuery, report } from "./check-query.ts";
-import { checkPredicates, checkRules, emptyRows, type Stored } from "./check-rules.ts";
-import { type Checking, type Finding, giveUp, parentsOf, standIn } from "./finding.ts";
+import { checkQuery, parametersOf } from "./check-query.ts";
+import { checkPredicates, checkRules, type Stored } from "./check-rules.ts";
+import { type Checking, type Finding, giveUp, parentsOf, report, standIn } from "./finding.ts";
 import { runHooks } from "./hooks.ts";
+import { type Rendered, renderQuery } from "./render-query.ts";
 import { attempt } from "./sandbox.ts";
 import { withUntypedNulls } from "./untyped-nulls.ts";
 
@@ -49,7 +51,7 @@ export async function checkModel(checking: Checking, node: ModelNode | SnapshotN
   const loose =
     isStored || repaired ? undefined : await withUntypedNulls(sandbox, rendered.compiled.sql, columns, parentHasOne);
   finding.untypedNulls =
-    loose !== undefined && (await attempt(sandbox.createView(relation, `from ${emptyRows(loose)}`))) === undefined;
+    loose !== undefined && (await attempt(sandbox.createView(relation, `from ${emptySql(loose)}`))) === undefined;
   const refused = finding.untypedNulls ? undefined : await attempt(sandbox.create(relation, stored.columns));
   if (refused && (await attempt(sandbox.createView(relation, rendered.compiled.sql))))
     return giveUp(finding, inherited);

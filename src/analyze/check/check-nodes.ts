@@ -3,18 +3,19 @@ import type { Manifest, Node } from "../../compile/manifest.ts";
 import { checkSeed, checkSource } from "./check-inputs.ts";
 import { checkModel } from "./check-model.ts";
 import { checkProperties } from "./check-properties.ts";
-import { checkQuery, renderQuery } from "./check-query.ts";
+import { checkQuery } from "./check-query.ts";
 import { checkDataTests, checkUnitTest } from "./check-tests.ts";
 import { type Checking, type Finding, giveUp, newFinding, standIn } from "./finding.ts";
 import { runStartHooks } from "./hooks.ts";
+import { renderQuery } from "./render-query.ts";
 
-/** Checks the wanted nodes, each after its ancestors, and fills `findings`. */
+/** Checks the wanted nodes, each after its ancestors, and gives what was found of both, by id. */
 export async function checkNodes(
-  checking: Checking,
+  { manifest, sandbox, signal }: Omit<Checking, "findings">,
   wanted: readonly Node[],
-  findings: Map<string, Finding>,
-): Promise<void> {
-  const { manifest, sandbox, signal } = checking;
+): Promise<Map<string, Finding>> {
+  const findings = new Map<string, Finding>();
+  const checking: Checking = { manifest, sandbox, findings, signal };
   const makers = new Map<string, Node>();
   const tested = new Map<string, Set<string>>();
   for (const node of manifest.nodes.values()) {
@@ -65,6 +66,7 @@ export async function checkNodes(
   await runStartHooks(checking);
   for (const node of wanted) await visit(node);
   await checkDataTests(checking, tests);
+  return findings;
 }
 
 /** The nodes whose SQL a build never sends. In a dbt project they may be placeholders, and need not be queries. */

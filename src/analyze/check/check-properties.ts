@@ -1,8 +1,7 @@
 import { TsmodelError } from "../../base/faults.ts";
 import { didYouMean } from "../../base/suggest.ts";
-import { columnNamed } from "../../build/materialize/keys.ts";
 import type { InputNode } from "../../compile/runtime.ts";
-import { findColumn } from "../../warehouse/column-types.ts";
+import { columnNamed, findColumn } from "../../warehouse/column-names.ts";
 import { SqlError } from "../../warehouse/sql-error.ts";
 import { relationSql } from "../../warehouse/sql-text.ts";
 import { nameOf } from "../lineage-graph.ts";

@@ -1,122 +1,19 @@
-import { type Fault, TsmodelError } from "../../base/faults.ts";
+import type { Fault } from "../../base/faults.ts";
 import { nearest } from "../../base/suggest.ts";
 import { listed } from "../../base/wording.ts";
-import { loadedFilesSql } from "../../build/state/checkpoints.ts";
-import type { AnyNode, SqlNode } from "../../compile/manifest.ts";
-import { renderNode } from "../../compile/render-node.ts";
-import type { CompiledSql, Runtime } from "../../compile/runtime.ts";
-import { findColumn } from "../../warehouse/column-types.ts";
+import type { AnyNode } from "../../compile/manifest.ts";
+import type { CompiledSql } from "../../compile/runtime.ts";
+import { findColumn } from "../../warehouse/column-names.ts";
 import type { Column } from "../../warehouse/connection.ts";
-import { quoteValue, relationSql, sqlTokens } from "../../warehouse/sql-text.ts";
+import { quoteValue, sqlTokens } from "../../warehouse/sql-text.ts";
 import { nameOf } from "../lineage-graph.ts";
-import { closePivots } from "../open-pivots.ts";
 import { badLiterals } from "./bad-literals.ts";
 import { bindQuery, type Refusal } from "./bind-query.ts";
-import { type Checking, type Finding, madeUpRelation, parentsOf, standIn } from "./finding.ts";
-import { readsTables } from "./reads-tables.ts";
-import { attempt } from "./sandbox.ts";
+import { addOnce, type Checking, type Finding, parentsOf, report } from "./finding.ts";
+import { OPEN_PIVOT, type Rendered } from "./render-query.ts";
 import { inWords } from "./sql-problems.ts";
 
-const RAN_QUERIES = "Its template runs a query, so its SQL depends on the data.";
-const OPEN_PIVOT = "Its PIVOT takes its columns from the data.";
-const PAST_VERSION = "It reads a past version of a table, whose columns may have been others.";
 const UNTYPED_PARAMETERS = "Its parameters have no types until it is called.";
-const DAY_MS = 86_400_000;
-
-/** A template's SQL, and what stands in the way of judging it. */
-export interface Rendered {
-  readonly compiled: CompiledSql;
-  /** Why the text itself may not be what a build would send. */
-  readonly unsureText?: string;
-  /** Why a column that seems to be missing may be there. */
-  readonly gap?: string;
-  /** Why the types of its inputs may be others. */
-  readonly guess?: string;
-}
-
-export interface Branch {
-  readonly incremental?: boolean;
-  /** Ephemeral parents are inlined, as in a build, and do not have stand-ins. */
-  readonly inline?: boolean;
-}
-
-/** Every input is its stand-in, and a stream is all of it. */
-export function checkRuntime(
-  checking: Checking,
-  finding: Finding,
-  { incremental = false, inline }: Branch = {},
-): Runtime {
-  const { manifest, sandbox, findings } = checking;
-  const sqlOf: Runtime["stream"] = async (input) => relationSql(standIn(manifest, input));
-  const { startedAt } = manifest.invocation;
-  const start = new Date(startedAt.getTime() - (startedAt.getTime() % DAY_MS));
-  return {
-    connection: sandbox.guarded,
-    incremental,
-    substitute(input) {
-      const relation = inline && input.kind === "model" ? undefined : madeUpRelation(manifest, input);
-      return relation && relationSql(relation);
-    },
-    readFiles: sqlOf,
-    async stream(input) {
-      const parent = findings.get(input.id);
-      if (input.kind !== "source" && parent && !parent.gap && !findColumn(parent.columns, "_load_id")) {
-        report(finding, {
-          message: `stream() tells new rows by their _load_id, and ${input.name} has no such column.`,
-          place: finding.node.place,
-          hint: `Select the _load_id of its file source in ${input.name}.`,
-        });
-      }
-      return sqlOf(input);
-    },
-    async loadedFiles(model) {
-      await sandbox.createState();
-      return loadedFilesSql(sandbox.catalog.key(model.relation));
-    },
-    asOf: (input) => sqlOf(input),
-    log: () => {},
-    ...(finding.node.config.incremental_strategy === "microbatch" && {
-      batch: {
-        id: start.toISOString().slice(0, 10).replaceAll("-", ""),
-        start,
-        end: new Date(start.getTime() + DAY_MS),
-      },
-    }),
-  };
-}
-
-/** Renders a node against the stand-ins. Where that fails, the finding says why. */
-export async function renderQuery(
-  checking: Checking,
-  node: SqlNode,
-  finding: Finding,
-  branch?: Branch,
-): Promise<Rendered | undefined> {
-  const { guarded, binder } = checking.sandbox;
-  const parents = parentsOf(checking, node);
-  const guess = parents.find((parent) => parent.guess)?.guess;
-  let gap = parents.find((parent) => parent.gap)?.gap;
-  const runtime = checkRuntime(checking, finding, branch);
-  const asOf: Runtime["asOf"] = (input, at) => {
-    gap ??= PAST_VERSION;
-    return runtime.asOf(input, at);
-  };
-  const before = { uses: guarded.uses, asked: guarded.asked.length };
-  const compiled = await attempt(renderNode(checking.manifest, node, { ...runtime, asOf }));
-  const needsData = () => readsTables(binder, guarded.asked.slice(before.asked));
-  // A template that asks about its parents writes other SQL when they are others.
-  const misled = guarded.uses > before.uses ? (gap ?? guess) : undefined;
-  if (compiled instanceof TsmodelError) {
-    const excuse = misled ?? ((await needsData()) ? RAN_QUERIES : undefined);
-    if (excuse) finding.unchecked ??= excuse;
-    else for (const fault of compiled.faults) report(finding, { place: node.place, ...fault });
-    return undefined;
-  }
-  finding.sql ??= compiled.sql;
-  const unsureText = compiled.ranQueries && (await needsData()) ? RAN_QUERIES : misled;
-  finding.unsureText ??= unsureText;
-  return { compiled, unsureText, guess, gap: gap ?? (closePivots(compiled.sql) && OPEN_PIVOT) };
-}
 
 /** Binds a rendered query, and records each refusal as a fault or as a reason why it is unchecked. */
 export async function checkQuery(
@@ -148,16 +45,6 @@ export async function checkQuery(
 export function parametersOf({ config }: AnyNode): string[] | undefined {
   if (config.materialized !== "table_function") return undefined;
   return [config.written.parameters ?? []].flat().flatMap((list) => String(list).split(","));
-}
-
-export function report({ faults }: Finding, fault: Fault): void {
-  addOnce(faults, fault);
-}
-
-/** Both branches of an incremental model may hold the same fault. */
-function addOnce(faults: Fault[], fault: Fault): void {
-  const same = ({ message, place }: Fault) => message === fault.message && place?.line === fault.place?.line;
-  if (!faults.some(same)) faults.push(fault);
 }
 
 function excuseFor(

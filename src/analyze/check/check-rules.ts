@@ -2,14 +2,15 @@ import { type Fault, type Place, TsmodelError } from "../../base/faults.ts";
 import { didYouMean } from "../../base/suggest.ts";
 import { contractFaults, violations } from "../../build/contract.ts";
 import { brokenRulesSql, flaggedSql, withFlagsSql } from "../../build/expectations.ts";
-import { keySql, requireColumn } from "../../build/materialize/keys.ts";
+import { keySql } from "../../build/materialize/keys.ts";
 import { firstVersionsSql } from "../../build/materialize/snapshot-versions.ts";
 import type { ModelNode, SnapshotNode } from "../../compile/manifest.ts";
 import { orderedSql } from "../../publish/row-order.ts";
-import { findColumn } from "../../warehouse/column-types.ts";
+import { findColumn, requireColumn } from "../../warehouse/column-names.ts";
+import { emptySql } from "../../warehouse/column-types.ts";
 import type { Column } from "../../warehouse/connection.ts";
 import { SqlError } from "../../warehouse/sql-error.ts";
-import { quoteName, relationSql } from "../../warehouse/sql-text.ts";
+import { relationSql } from "../../warehouse/sql-text.ts";
 import type { Checking } from "./finding.ts";
 import { attempt } from "./sandbox.ts";
 import { classify, inWords } from "./sql-problems.ts";
@@ -19,11 +20,6 @@ export interface Stored {
   /** Those of its quarantine table, if it has one. */
   readonly quarantine?: readonly Column[];
   readonly faults: readonly Fault[];
-}
-
-/** A table with these columns and no rows, as SQL that can follow FROM. */
-export function emptyRows(columns: readonly Column[]): string {
-  return `(select ${columns.map(({ name, type }) => `null::${type} as ${quoteName(name)}`).join(", ")} limit 0)`;
 }
 
 /** Binds what a build would do to the columns of a node's query, with the build's own SQL, and gives the columns that it would store. */
@@ -42,7 +38,7 @@ export async function checkRules(
     faults.push(...found.map((fault) => ({ place: place ?? placeOfKey(node, subject), ...fault })));
     return undefined;
   };
-  const bind = (list: string, rest = "") => connection.describe(`select ${list}\n from ${emptyRows(columns)} ${rest}`);
+  const bind = (list: string, rest = "") => connection.describe(`select ${list}\n from ${emptySql(columns)} ${rest}`);
 
   for (const rule of config.expectations) {
     await check(`Expectation ${rule.name}`, () => bind(`*, ${brokenRulesSql([rule])}`), rule.place);
@@ -55,13 +51,13 @@ export async function checkRules(
     quarantines.length === 0
       ? undefined
       : await check("expectations", () =>
-          connection.describe(withFlagsSql(emptyRows(columns), columns, brokenRulesSql(quarantines), quarantines)),
+          connection.describe(withFlagsSql(emptySql(columns), columns, brokenRulesSql(quarantines), quarantines)),
         );
   if (config.dedupe_by !== undefined)
     await check("dedupe_by", () => bind(`row_number() over (order by ${config.dedupe_by}\n)`));
   if (flags.length > 0) {
     columns =
-      (await check("expectations", () => connection.describe(flaggedSql(emptyRows(columns), columns, flags)))) ??
+      (await check("expectations", () => connection.describe(flaggedSql(emptySql(columns), columns, flags)))) ??
       columns;
   }
 
@@ -82,7 +78,7 @@ export async function checkRules(
     }
     const [keys, { startedAt }] = [keyed ? config.unique_key : [], manifest.invocation];
     const versions = (own: typeof snapshot) => () =>
-      connection.describe(firstVersionsSql(emptyRows(columns), columns, own, keys, startedAt));
+      connection.describe(firstVersionsSql(emptySql(columns), columns, own, keys, startedAt));
     columns =
       (await check("updated_at", versions(snapshot))) ??
       (await check("dbt_valid_to_current", versions({ ...snapshot, updated_at: undefined }))) ??
@@ -94,7 +90,7 @@ export async function checkRules(
     // Where nothing is published, `partition_by` may be another warehouse's, in a form of its own.
     for (const key of ["sort_by", "zorder_by", ...(config.publish ? (["partition_by"] as const) : [])] as const) {
       if (config[key].length === 0) continue;
-      await check(key, () => orderedSql(connection, emptyRows(columns), { ...none, [key]: config[key] }));
+      await check(key, () => orderedSql(connection, emptySql(columns), { ...none, [key]: config[key] }));
     }
   }
 
@@ -110,7 +106,7 @@ export async function checkRules(
       ...node.constraints.map((rule) => ({ rule, place: node.propertiesPlace })),
     ]) {
       // A foreign key's other table need not have been bound yet.
-      const sql = violations(emptyRows(columns), rule.type === "foreign_key" ? { ...rule, type: "not_null" } : rule);
+      const sql = violations(emptySql(columns), rule.type === "foreign_key" ? { ...rule, type: "not_null" } : rule);
       if (sql) await check(`The contract's ${rule.name ?? rule.type}`, () => connection.describe(sql), place);
     }
   }

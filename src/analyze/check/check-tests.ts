@@ -2,12 +2,13 @@ import { TsmodelError } from "../../base/faults.ts";
 import { didYouMean } from "../../base/suggest.ts";
 import type { DataTestNode, UnitTestNode } from "../../compile/manifest.ts";
 import type { Fixture } from "../../project/project.ts";
-import { findColumn } from "../../warehouse/column-types.ts";
+import { findColumn } from "../../warehouse/column-names.ts";
 import { SqlError } from "../../warehouse/sql-error.ts";
 import { embeddable } from "../../warehouse/sql-text.ts";
 import { nameOf } from "../lineage-graph.ts";
-import { checkQuery, type Rendered, renderQuery, report } from "./check-query.ts";
-import type { Checking, Finding } from "./finding.ts";
+import { checkQuery } from "./check-query.ts";
+import { type Checking, type Finding, report } from "./finding.ts";
+import { type Rendered, renderQuery } from "./render-query.ts";
 import { attempt } from "./sandbox.ts";
 import { inWords } from "./sql-problems.ts";
 

@@ -38,6 +38,16 @@ export function newFinding(node: AnyNode): Finding {
   return { node, faults: [], warnings: [], columns: [], queries: [] };
 }
 
+export function report({ faults }: Finding, fault: Fault): void {
+  addOnce(faults, fault);
+}
+
+/** Both branches of an incremental model may hold the same fault. */
+export function addOnce(faults: Fault[], fault: Fault): void {
+  const same = ({ message, place }: Fault) => message === fault.message && place?.line === fault.place?.line;
+  if (!faults.some(same)) faults.push(fault);
+}
+
 export function parentsOf({ findings }: Checking, node: AnyNode): Finding[] {
   return node.dependsOn.flatMap((id) => findings.get(id) ?? []);
 }

@@ -26,12 +26,14 @@ export class GuardedConnection extends Connection {
 
   override async run(sql: string): Promise<number> {
     const allowed = this.#allowed(sql);
-    return allowed === undefined ? 0 : withOptimizer(this, () => this.inner.run(allowed));
+    return allowed === undefined ? 0 : withOptimizer(this.inner, () => this.inner.run(allowed));
   }
 
   override async read(sql: string): Promise<ResultTable> {
     const allowed = this.#allowed(sql);
-    return allowed === undefined ? { columns: [], rows: [] } : withOptimizer(this, () => this.inner.read(allowed));
+    return allowed === undefined
+      ? { columns: [], rows: [] }
+      : withOptimizer(this.inner, () => this.inner.read(allowed));
   }
 
   /** The statements that may run. */

@@ -2,8 +2,8 @@ import { TsmodelError } from "../../base/faults.ts";
 import type { ModelNode, SeedNode, SnapshotNode } from "../../compile/manifest.ts";
 import { renderOperation, renderText } from "../../compile/render-node.ts";
 import type { CompiledSql } from "../../compile/runtime.ts";
-import { checkRuntime } from "./check-query.ts";
 import { type Checking, type Finding, newFinding } from "./finding.ts";
+import { checkRuntime } from "./render-query.ts";
 import { attempt } from "./sandbox.ts";
 
 /** Hooks are not judged. They run only because they may make the macros, tables and columns that queries use. */

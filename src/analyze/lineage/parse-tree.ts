@@ -44,7 +44,7 @@ export interface Cte {
   readonly value: { readonly aliases?: readonly string[]; readonly query: Statement };
 }
 
-export interface Modifier {
+interface Modifier {
   readonly type: string;
   readonly distinct_on_targets?: readonly Expression[];
   readonly orders?: readonly { readonly expression: Expression }[];

@@ -19,7 +19,7 @@ export interface ColumnLineage {
   readonly uncertain?: string;
 }
 
-export interface QueryLineage {
+interface QueryLineage {
   /** In the order of the query's columns. */
   readonly columns: readonly ColumnLineage[];
   readonly rowInputs: readonly RowInput[];

@@ -3,7 +3,7 @@ import { counted, listed } from "../../base/wording.ts";
 import type { ModelNode, SourceNode } from "../../compile/manifest.ts";
 import type { InputNode } from "../../compile/runtime.ts";
 import { planLoad, type SourceFile } from "../../ingest/plan-load.ts";
-import { findColumn } from "../../warehouse/column-types.ts";
+import { findColumn } from "../../warehouse/column-names.ts";
 import type { Column } from "../../warehouse/connection.ts";
 import { relationSql } from "../../warehouse/sql-text.ts";
 import { nodeById } from "../nodes.ts";

@@ -1,5 +1,5 @@
 import type { NodeConfig } from "../../project/node-config.ts";
-import { findColumn } from "../../warehouse/column-types.ts";
+import { findColumn } from "../../warehouse/column-names.ts";
 import type { Column, Connection } from "../../warehouse/connection.ts";
 import { quoteValue } from "../../warehouse/sql-text.ts";
 import { contractColumns } from "../contract.ts";

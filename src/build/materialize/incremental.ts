@@ -2,7 +2,7 @@ import { failed } from "../../base/faults.ts";
 import { hasTemplateStrategy } from "../../compile/materializations.ts";
 import type { Runtime } from "../../compile/runtime.ts";
 import type { NodeConfig } from "../../project/node-config.ts";
-import { findColumn } from "../../warehouse/column-types.ts";
+import { findColumn } from "../../warehouse/column-names.ts";
 import { quoteValue, relationSql } from "../../warehouse/sql-text.ts";
 import { openChangeLog } from "../state/change-log.ts";
 import type { ConsumedFile } from "../state/checkpoints.ts";

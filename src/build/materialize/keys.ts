@@ -1,24 +1,8 @@
-import { failed } from "../../base/faults.ts";
-import { didYouMean } from "../../base/suggest.ts";
 import { counted } from "../../base/wording.ts";
-import { findColumn } from "../../warehouse/column-types.ts";
+import { columnNamed, requireColumn } from "../../warehouse/column-names.ts";
 import type { Column, Connection } from "../../warehouse/connection.ts";
 import { quoteName } from "../../warehouse/sql-text.ts";
 import { BrokenRule } from "../expectations.ts";
-
-/** A name from a config key, which dbt lets people quote, as the column that it means. */
-export function columnNamed(columns: readonly Column[], name: string): Column | undefined {
-  return findColumn(columns, name) ?? findColumn(columns, name.trim().replace(/^"(.*)"$/, "$1"));
-}
-
-export function requireColumn(columns: readonly Column[], name: string, configKey: string): Column {
-  const column = columnNamed(columns, name);
-  if (column) return column;
-  const names = columns.map((known) => known.name);
-  throw failed(`${configKey} names "${name}", which is not a column of this model.`, {
-    hint: didYouMean(name, names) ?? `Its columns are ${names.join(", ")}.`,
-  });
-}
 
 /** Each part of a `unique_key` as SQL over one row: a quoted column, or an expression in brackets. */
 export function keySql(columns: readonly Column[], uniqueKey: readonly string[]): string[] {

@@ -1,6 +1,6 @@
 import { failed, TsmodelError } from "../../base/faults.ts";
 import { hasCustomMaterialization, runMaterialization } from "../../compile/run-macro.ts";
-import { findColumn } from "../../warehouse/column-types.ts";
+import { findColumn } from "../../warehouse/column-names.ts";
 import { quoteName, quoteValue, relationSql } from "../../warehouse/sql-text.ts";
 import { enforceConstraints } from "../contract.ts";
 import { runHooks } from "../hooks.ts";

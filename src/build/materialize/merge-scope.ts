@@ -1,7 +1,7 @@
+import { columnNamed } from "../../warehouse/column-names.ts";
 import { quoteName, quoteValue } from "../../warehouse/sql-text.ts";
 import type { Batch } from "./batch.ts";
 import type { WriteJob } from "./job.ts";
-import { columnNamed } from "./keys.ts";
 
 /** A longer list would cost more to test than it saves. */
 const MOST_PARTITIONS = 200;

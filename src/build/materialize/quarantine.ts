@@ -1,4 +1,5 @@
-import { findColumn, widerType } from "../../warehouse/column-types.ts";
+import { findColumn } from "../../warehouse/column-names.ts";
+import { widerType } from "../../warehouse/column-types.ts";
 import type { Column } from "../../warehouse/connection.ts";
 import { quoteName, quoteNames, relationSql } from "../../warehouse/sql-text.ts";
 import { quarantineOf } from "../nodes.ts";

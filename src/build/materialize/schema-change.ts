@@ -1,6 +1,7 @@
 import { failed } from "../../base/faults.ts";
 import type { NodeConfig } from "../../project/node-config.ts";
-import { findColumn, holds, isNumeric, widerType } from "../../warehouse/column-types.ts";
+import { findColumn } from "../../warehouse/column-names.ts";
+import { holds, isNumeric, widerType } from "../../warehouse/column-types.ts";
 import type { Column } from "../../warehouse/connection.ts";
 import { quoteName, relationSql } from "../../warehouse/sql-text.ts";
 import { alterTable } from "./alter-table.ts";

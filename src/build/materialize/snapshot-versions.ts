@@ -1,7 +1,8 @@
 import type { SnapshotConfig } from "../../project/node-config.ts";
+import { columnNamed } from "../../warehouse/column-names.ts";
 import type { Column } from "../../warehouse/connection.ts";
 import { quoteName, quoteValue } from "../../warehouse/sql-text.ts";
-import { columnNamed, keySql } from "./keys.ts";
+import { keySql } from "./keys.ts";
 
 /** The times of a version, each as SQL over its row. */
 export interface VersionTimes {

@@ -1,12 +1,13 @@
 import { failed } from "../../base/faults.ts";
 import type { SnapshotConfig } from "../../project/node-config.ts";
-import { findColumn, isNumeric } from "../../warehouse/column-types.ts";
+import { findColumn, requireColumn } from "../../warehouse/column-names.ts";
+import { isNumeric } from "../../warehouse/column-types.ts";
 import type { Column } from "../../warehouse/connection.ts";
 import { quoteName, quoteNames, relationSql } from "../../warehouse/sql-text.ts";
 import { BrokenRule } from "../expectations.ts";
 import { Batch, LOAD_STAMPS } from "./batch.ts";
 import type { WriteJob, Written } from "./job.ts";
-import { groupByKeys, keyColumns, keySql, refuseRepeatedKeys, requireColumn, sameKey } from "./keys.ts";
+import { groupByKeys, keyColumns, keySql, refuseRepeatedKeys, sameKey } from "./keys.ts";
 import { alignSchema } from "./schema-change.ts";
 import { clockSql, firstVersionsSql, timeSql, updatedAtSql, versionsSql } from "./snapshot-versions.ts";
 import { replaceWith, storable } from "./store.ts";

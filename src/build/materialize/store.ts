@@ -2,12 +2,12 @@ import { isDeepStrictEqual } from "node:util";
 import { lakeColumns } from "../../publish/ducklake/columns.ts";
 import { orderedSql } from "../../publish/row-order.ts";
 import type { RelationKind } from "../../warehouse/catalog.ts";
+import { requireColumn } from "../../warehouse/column-names.ts";
 import { holds } from "../../warehouse/column-types.ts";
 import type { Column } from "../../warehouse/connection.ts";
 import { quoteName, quoteNames, type Relation, relationSql } from "../../warehouse/sql-text.ts";
 import type { Batch } from "./batch.ts";
 import type { WriteJob } from "./job.ts";
-import { requireColumn } from "./keys.ts";
 
 /** The batch in types that the engine can store. */
 export async function storable({ workspace }: WriteJob, batch: Batch): Promise<Batch> {

@@ -1,8 +1,9 @@
+import { columnNamed, requireColumn } from "../../warehouse/column-names.ts";
 import { quoteName, relationSql } from "../../warehouse/sql-text.ts";
 import type { LogChanges } from "../state/change-log.ts";
 import type { Batch } from "./batch.ts";
 import type { WriteJob } from "./job.ts";
-import { columnNamed, keyColumns, keySql, requireColumn, sameKey } from "./keys.ts";
+import { keyColumns, keySql, sameKey } from "./keys.ts";
 import { mergeScope } from "./merge-scope.ts";
 import { inOrder } from "./store.ts";
 

@@ -1,6 +1,6 @@
 import { failed } from "../../base/faults.ts";
 import { hasTemplateStrategy } from "../../compile/materializations.ts";
-import { findColumn } from "../../warehouse/column-types.ts";
+import { findColumn } from "../../warehouse/column-names.ts";
 import { Batch, checkBatch } from "./batch.ts";
 import type { WriteJob, Written } from "./job.ts";
 import { keySql, refuseRepeatedKeys } from "./keys.ts";

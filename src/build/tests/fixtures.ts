@@ -1,7 +1,8 @@
 import { failed } from "../../base/faults.ts";
 import { didYouMean } from "../../base/suggest.ts";
 import type { Fixture } from "../../project/project.ts";
-import { emptySql, findColumn } from "../../warehouse/column-types.ts";
+import { findColumn } from "../../warehouse/column-names.ts";
+import { emptySql } from "../../warehouse/column-types.ts";
 import type { Column } from "../../warehouse/connection.ts";
 import { embeddable, quoteName, quoteValue } from "../../warehouse/sql-text.ts";
 

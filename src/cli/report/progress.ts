@@ -3,14 +3,13 @@ import { counted } from "../../base/wording.ts";
 import type { NodeSummary, RunEvent } from "../../index.ts";
 import type { Output } from "../output.ts";
 import { printable } from "../table.ts";
-import { duration, labelOf, resultLine } from "./result-line.ts";
+import { FRAME_MS, type LiveLines, liveLines } from "./live-lines.ts";
+import { labelOf, resultLine } from "./result-line.ts";
+import { duration } from "./units.ts";
 
 const FRAMES = "⠋⠙⠹⠸⠼⠴⠦⠧⠇⠏";
-const FRAME_MS = 100;
 const BAR_CELLS = 20;
 const WIDEST_LABEL = 48;
-
-type Painter = ((text: string) => void) & { clear(): void; done(): void };
 
 /** Draws a run as it goes: a line for each result and, on a terminal, what is running now beneath them. */
 export class Progress {
@@ -18,22 +17,16 @@ export class Progress {
   #labelWidth = 0;
   #total = 0;
   #done = 0;
-  #timer: NodeJS.Timeout | undefined;
-  #painted = false;
 
   private constructor(
     private readonly out: Output,
     private readonly showAllTests: boolean,
-    private readonly paint: Painter | undefined,
-  ) {
-    out.beforeWrite = () => this.#clear();
-  }
+    private readonly live: LiveLines | undefined,
+  ) {}
 
   /** Without `showAllTests`, only tests that need attention get a line. */
   static async create(out: Output, showAllTests: boolean): Promise<Progress> {
-    const live = out.textStream.isTTY && process.env.TERM !== "dumb";
-    const paint = live ? (await import("log-update")).createLogUpdate(out.textStream, { showCursor: true }) : undefined;
-    return new Progress(out, showAllTests, paint);
+    return new Progress(out, showAllTests, await liveLines(out));
   }
 
   handle(event: RunEvent): void {
@@ -49,8 +42,7 @@ export class Progress {
   }
 
   stop(): void {
-    clearInterval(this.#timer);
-    this.#clear();
+    this.live?.stop();
     this.#running.clear();
   }
 
@@ -68,10 +60,10 @@ export class Progress {
     this.out.line(
       `${this.out.colors.bold(printable(project))} on target ${printable(target)}: ${counts.join(", ") || "nothing to do"}\n`,
     );
-    if (this.paint) this.#timer = setInterval(() => this.#draw(), FRAME_MS);
+    this.live?.start(() => this.#underWay());
   }
 
-  #draw(): void {
+  #underWay(): string[] {
     const { cyan, dim } = this.out.colors;
     const now = Date.now();
     const spinner = cyan((FRAMES[Math.floor(now / FRAME_MS) % FRAMES.length] ?? "").padEnd(6));
@@ -83,12 +75,6 @@ export class Progress {
           : `  ${cyan("━".repeat(filled))}${dim("─".repeat(BAR_CELLS - filled))} ${Math.floor(percent)}%`;
       return `${spinner} ${labelOf(node).padEnd(this.#labelWidth)}  ${dim(duration((now - since) / 1000).padStart(19))}${bar}`;
     });
-    this.paint?.([...lines, dim(`${this.#done} of ${this.#total} done`)].join("\n"));
-    this.#painted = true;
-  }
-
-  #clear(): void {
-    if (this.#painted) this.paint?.clear();
-    this.#painted = false;
+    return [...lines, dim(`${this.#done} of ${this.#total} done`)];
   }
 }

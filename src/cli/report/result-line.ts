@@ -2,6 +2,7 @@ import { counted, grouped } from "../../base/wording.ts";
 import type { NodeResult, NodeStatus, NodeSummary } from "../../index.ts";
 import type { Colors } from "../output.ts";
 import { printable } from "../table.ts";
+import { duration } from "./units.ts";
 
 const STATUS: Readonly<Record<NodeStatus, readonly [word: string, color: "green" | "dim" | "yellow" | "red"]>> = {
   success: ["ok", "green"],
@@ -15,12 +16,6 @@ const STATUS: Readonly<Record<NodeStatus, readonly [word: string, color: "green"
 
 export function labelOf({ relation, name }: NodeSummary): string {
   return printable(relation ?? name);
-}
-
-export function duration(seconds: number): string {
-  if (seconds < 60) return `${seconds.toFixed(seconds < 10 ? 2 : 1)} s`;
-  const whole = Math.round(seconds);
-  return `${Math.floor(whole / 60)} min ${whole % 60} s`;
 }
 
 /** `3 flagged, 1 quarantined`, leaving out what is zero. */

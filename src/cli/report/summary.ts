@@ -3,7 +3,8 @@ import { counted, grouped } from "../../base/wording.ts";
 import type { NodeResult, NodeStatus, PlannedNode, RunResult } from "../../index.ts";
 import type { Output } from "../output.ts";
 import { printable } from "../table.ts";
-import { duration, labelOf, ruleCounts } from "./result-line.ts";
+import { labelOf, ruleCounts } from "./result-line.ts";
+import { duration } from "./units.ts";
 
 const WORDS: Readonly<Record<NodeStatus, string>> = {
   success: "built",

@@ -1,8 +1,8 @@
 import { createReadStream, readFileSync, statSync } from "node:fs";
 import { open } from "node:fs/promises";
+import { readHead } from "../../base/file-ends.ts";
 import type { CsvLayout } from "./csv-layout.ts";
 import { type Dialect, LONGEST_RECORD } from "./csv-records.ts";
-import { readEnd } from "./identify.ts";
 
 const STEP = 1 << 20;
 
@@ -83,7 +83,7 @@ async function mayEndInQuotes(path: string, { delimiter, quote }: Dialect): Prom
 
 async function* backwards(path: string): AsyncGenerator<Buffer> {
   const { size } = statSync(path);
-  if (size <= STEP) return yield readEnd(path, size);
+  if (size <= STEP) return yield readHead(path, size);
   const [handle, buffer] = [await open(path), Buffer.allocUnsafe(STEP)];
   try {
     for (let end = size; end > 0; end -= STEP) {

@@ -1,6 +1,7 @@
+import { readHead } from "../../base/file-ends.ts";
 import { type CsvRecord, CsvSplitter, type Dialect, isBlank } from "./csv-records.ts";
 import { filled, findHeader, HEADER_ROWS, isComment, warnOfHeader } from "./find-header.ts";
-import { extensionOf, readEnd } from "./identify.ts";
+import { extensionOf } from "./identify.ts";
 import { fileError, type OpenOptions, type RawFile } from "./raw-table.ts";
 
 export interface CsvLayout {
@@ -23,7 +24,7 @@ const NO_DELIMITER = "\x1f";
 /** Works out the delimiter and the header from the start of a UTF-8 file. Gives nothing if it has no rows at all. */
 export function csvLayout(file: RawFile, options: OpenOptions): CsvLayout | undefined {
   for (let length = 1 << 16; ; length *= 16) {
-    const head = readEnd(file.path, length);
+    const head = readHead(file.path, length);
     const whole = head.length < length;
     const text = head.toString().replace(/^\ufeff/, "");
     const best = candidates(file, text, options)

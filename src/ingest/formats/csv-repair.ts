@@ -1,31 +1,23 @@
 import { createWriteStream } from "node:fs";
 import { pipeline } from "node:stream/promises";
+import { readTail } from "../../base/file-ends.ts";
 import { counted } from "../../base/wording.ts";
 import type { CsvLayout } from "./csv-layout.ts";
 import { type CsvRecord, csvLine, csvRecords, isBlank, LONGEST_RECORD, placeholderHeader } from "./csv-records.ts";
-import { readEnd } from "./identify.ts";
+import { withoutFooter } from "./footer.ts";
 import { fileError, type OpenOptions, type RawFile, shown } from "./raw-table.ts";
 
 /** A closing code fence, the end-of-file mark of DOS, or the count that a database shell prints last. */
 const DEBRIS = /^(```|\cZ|\(\d+ rows?( affected)?\))$/;
 
 /** The records that are rows of the table, in order. */
-export async function* dataRecords(
-  file: RawFile,
-  layout: CsvLayout,
-  options: OpenOptions,
-): AsyncGenerator<CsvRecord[]> {
-  const footer = options.layout.footerRows ?? 0;
+export function dataRecords(file: RawFile, layout: CsvLayout, options: OpenOptions): AsyncGenerator<CsvRecord[]> {
   const keepBlank = (cells: readonly string[]) => options.keepBlankRows && cells.length === layout.names.length;
   const isDebris = (cells: readonly string[]) =>
     cells.length === 1 ? DEBRIS.test(cells[0] as string) : layout.mayRepeatHeader && isHeader(cells, layout.names);
   const isRow = ({ cells, line, broken }: CsvRecord) =>
     line >= layout.firstLine && (broken || ((!isBlank(cells) || keepBlank(cells)) && !isDebris(cells)));
-  let held: CsvRecord[] = [];
-  for await (const records of csvRecords(file.path, layout.dialect, options.signal)) {
-    held = held.concat(records.filter(isRow));
-    yield held.splice(0, Math.max(0, held.length - footer));
-  }
+  return withoutFooter(csvRecords(file.path, layout.dialect, options.signal), isRow, options.layout.footerRows);
 }
 
 /** A file that was joined on may bring its byte-order mark, which hides the quotes of its first name. */
@@ -98,7 +90,7 @@ export async function repairCsv(
       short.count === 1 &&
       short.isLast &&
       !options.layout.footerRows &&
-      !/[\r\n]/.test(readEnd(file.path, -1).toString())
+      !/[\r\n]/.test(readTail(file.path, 1).toString())
     )
       throw fileError(
         file,

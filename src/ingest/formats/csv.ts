@@ -1,9 +1,9 @@
+import { readTail } from "../../base/file-ends.ts";
 import { quoteValue } from "../../warehouse/sql-text.ts";
 import { mayMislead } from "./csv-hazards.ts";
 import { type CsvLayout, csvLayout } from "./csv-layout.ts";
 import { CsvSplitter, type Dialect, isBlank } from "./csv-records.ts";
 import { dataRecords, repairCsv } from "./csv-repair.ts";
-import { readEnd } from "./identify.ts";
 import { emptyTable, type OpenOptions, pathList, type RawFile, type RawTable } from "./raw-table.ts";
 
 export const STRICT: Dialect = { delimiter: ",", quote: '"', escape: '"' };
@@ -54,7 +54,7 @@ export function csvScan(
 }
 
 function lastRow(path: string, dialect: Dialect): string[] {
-  const lines = readEnd(path, -8192)
+  const lines = readTail(path, 8192)
     .toString()
     .split(/[\r\n]+/)
     .slice(1)

@@ -2,7 +2,7 @@ import { createReadStream, createWriteStream } from "node:fs";
 import { pipeline } from "node:stream/promises";
 import { createGunzip } from "node:zlib";
 import { messageOf } from "../../base/faults.ts";
-import { readEnd } from "./identify.ts";
+import { readHead } from "../../base/file-ends.ts";
 import { fileError, type OpenOptions, type RawFile } from "./raw-table.ts";
 
 /**
@@ -33,7 +33,7 @@ export async function decompressed(
 }
 
 export function compressionOf({ path }: RawFile): "gzip" | "zstd" | undefined {
-  const magic = readEnd(path, 4).toString("hex");
+  const magic = readHead(path, 4).toString("hex");
   return magic.startsWith("1f8b") ? "gzip" : /^(28b52ffd|5.2a4d18)$/.test(magic) ? "zstd" : undefined;
 }
 

@@ -2,7 +2,7 @@ import { isAscii, isUtf8 } from "node:buffer";
 import { createReadStream, createWriteStream, readFileSync, statSync } from "node:fs";
 import { pipeline } from "node:stream/promises";
 import { judgeBytes } from "../../base/code-page.ts";
-import { readEnd } from "./identify.ts";
+import { readHead } from "../../base/file-ends.ts";
 import { fileError, type OpenOptions, type RawFile, shown } from "./raw-table.ts";
 
 const CHUNK = 1 << 20;
@@ -22,7 +22,7 @@ const GARBLED = /Ã[¡-º¼-¿]|â€[œ™“”˜]/;
 
 /** The file itself if it is UTF-8, else a copy that is. No more than a megabyte of it is in memory at once. */
 export async function asUtf8(file: RawFile, options: OpenOptions): Promise<RawFile> {
-  const head = readEnd(file.path, 4096);
+  const head = readHead(file.path, 4096);
   const start = head.subarray(0, 4).toString("hex");
   const known = MARKS.find(([mark]) => start.startsWith(mark))?.[1] ?? options.layout.encoding ?? unmarkedUtf16(head);
   if (known !== undefined && !/^utf-?8$/i.test(known)) {

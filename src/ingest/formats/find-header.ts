@@ -5,7 +5,7 @@ import { type OpenOptions, type RawFile, shown } from "./raw-table.ts";
 /** How far down a header is looked for. */
 export const HEADER_ROWS = 100;
 
-export interface Header {
+interface Header {
   readonly index: number;
   /** How many of the expected names it has. */
   readonly matched: number;

@@ -1,9 +1,9 @@
-import { closeSync, fstatSync, openSync, readSync } from "node:fs";
+import { readHead, readTail } from "../../base/file-ends.ts";
 import type { FileFormat } from "../file-source.ts";
 import { COMPRESSED } from "../list-files.ts";
 import { fileError, type RawFile } from "./raw-table.ts";
 
-export type Family = "csv" | "json" | "parquet" | "xlsx";
+type Family = "csv" | "json" | "parquet" | "xlsx";
 
 const FAMILIES: Readonly<Record<string, Family>> = {
   csv: "csv",
@@ -31,18 +31,6 @@ const IMPOSTORS: readonly (readonly [RegExp, string, string])[] = [
   [/^SQLite format 3|^.{8}DUCK\W/s, "a database file", "Attach it to the target instead."],
 ];
 
-/** Some bytes from the start of a file, or from its end if `length` is negative. */
-export function readEnd(path: string, length: number): Buffer {
-  const fd = openSync(path, "r");
-  try {
-    const { size } = fstatSync(fd);
-    const buffer = Buffer.allocUnsafe(Math.min(Math.abs(length), size));
-    return buffer.subarray(0, readSync(fd, buffer, 0, buffer.length, length < 0 ? size - buffer.length : 0));
-  } finally {
-    closeSync(fd);
-  }
-}
-
 export function extensionOf(name: string): string {
   return /\.(\w+)$/.exec(name.replace(COMPRESSED, ""))?.[1]?.toLowerCase() ?? "";
 }
@@ -53,7 +41,7 @@ export function isDataFile(name: string): boolean {
 
 /** How to read an uncompressed file. Throws for one that is not what its name or `format` says. */
 export function identify(file: RawFile, format: FileFormat | undefined): Family {
-  const head = readEnd(file.path, 512).toString("latin1");
+  const head = readHead(file.path, 512).toString("latin1");
   const extension = format ?? extensionOf(file.name);
   const named = Object.hasOwn(FAMILIES, extension) ? FAMILIES[extension] : undefined;
   const notA = (seems: string, hint: string) =>
@@ -67,7 +55,7 @@ export function identify(file: RawFile, format: FileFormat | undefined): Family 
   const impostor = IMPOSTORS.find(([pattern]) => pattern.test(head));
   if (impostor) throw notA(impostor[1], impostor[2]);
   if (head.startsWith("PAR1") && (named === "parquet" || head.charCodeAt(4) === 0x15)) {
-    if (head.length >= 12 && readEnd(file.path, -4).toString("latin1") === "PAR1") return "parquet";
+    if (head.length >= 12 && readTail(file.path, 4).toString("latin1") === "PAR1") return "parquet";
     throw fileError(file, undefined, "this Parquet file is cut short: it seems to be half copied.", "Copy it again.");
   }
   if (head.startsWith("PK\x03\x04")) return "xlsx";

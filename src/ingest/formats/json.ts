@@ -1,10 +1,10 @@
 import { createReadStream, createWriteStream, statSync } from "node:fs";
 import { createInterface } from "node:readline";
 import { pipeline } from "node:stream/promises";
+import { readHead, readTail } from "../../base/file-ends.ts";
 import { SqlError } from "../../warehouse/sql-error.ts";
 import { quoteValue } from "../../warehouse/sql-text.ts";
 import { looseKey } from "../file-source.ts";
-import { readEnd } from "./identify.ts";
 import {
   emptyTable,
   type Field,
@@ -29,7 +29,7 @@ const LONG_NUMBER = String.raw`([^\\:,\[{\s]"\s*:\s*)(-?[\d.]{17,}(?:[eE][+-]?\d
 /** Opens a UTF-8 file of JSON objects: an array of them, one on each line, or an array inside a wrapper. */
 export async function openJson(original: RawFile, options: OpenOptions): Promise<RawTable> {
   const file = await withoutPreamble(original, options);
-  const head = readEnd(file.path, 1 << 16)
+  const head = readHead(file.path, 1 << 16)
     .toString()
     .trimStart();
   if (head === "") return emptyTable(file);
@@ -46,7 +46,7 @@ export async function openJson(original: RawFile, options: OpenOptions): Promise
       ? "newline_delimited"
       : "unstructured";
   // DuckDB takes an array that stops after a comma for a whole one.
-  if (framing === "array" && !/(^|\])\s*$/.test(readEnd(file.path, -4096).toString()))
+  if (framing === "array" && !/(^|\])\s*$/.test(readTail(file.path, 4096).toString()))
     throw fileError(file, undefined, "this is not valid JSON: its array is never closed.", CUT_SHORT);
   try {
     return await openRecords(file, framing, options.layout.records?.replace(/^\$\.?/, "").split("."), options);
@@ -140,7 +140,7 @@ function pointer(...keys: readonly string[]): string {
 
 /** The copy keeps the preamble's line breaks, so that line numbers hold. */
 async function withoutPreamble(file: RawFile, { scratchFile, signal }: OpenOptions): Promise<RawFile> {
-  const preamble = PREAMBLE.exec(readEnd(file.path, 4096).toString("latin1"))?.[0] ?? "";
+  const preamble = PREAMBLE.exec(readHead(file.path, 4096).toString("latin1"))?.[0] ?? "";
   if (preamble === "") return file;
   const path = await scratchFile();
   const output = createWriteStream(path);

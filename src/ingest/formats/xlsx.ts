@@ -6,6 +6,7 @@ import { columnKey } from "../file-source.ts";
 import { csvScan, STRICT } from "./csv.ts";
 import { csvLine, placeholderHeader } from "./csv-records.ts";
 import { findHeader, HEADER_ROWS, isRival, warnOfHeader } from "./find-header.ts";
+import { withoutFooter } from "./footer.ts";
 import { emptyTable, fileError, type OpenOptions, type RawFile, type RawTable, shown } from "./raw-table.ts";
 import { Archive } from "./xlsx-archive.ts";
 import { NUMBER_MARK } from "./xlsx-cells.ts";
@@ -155,14 +156,8 @@ async function writeCsv(
   };
   async function* lines() {
     yield placeholderHeader(width + 1);
-    let held: SheetRow[] = [];
-    for await (const some of rows) {
-      held = held.concat(some.filter(({ number }) => number >= first));
-      yield held
-        .splice(0, Math.max(0, held.length - (layout.footerRows ?? 0)))
-        .map(line)
-        .join("");
-    }
+    for await (const some of withoutFooter(rows, ({ number }) => number >= first, layout.footerRows))
+      yield some.map(line).join("");
   }
   await pipeline(lines, createWriteStream(path), { signal });
   return seen;

@@ -17,7 +17,7 @@ export function isPlainName(name: string): boolean {
   return !/^\.{0,2}$|[/\\\p{Cc}]/u.test(name);
 }
 
-export interface Wish {
+interface Wish {
   readonly name: string;
   /** Each takes the place of a folder with a wildcard in the source's pattern. */
   readonly folders: readonly string[];

@@ -1,8 +1,9 @@
 import { rm } from "node:fs/promises";
 import { type Fault, failed, invalid, TsmodelError } from "../../base/faults.ts";
-import { localCopies, transferAll } from "../../storage/cache.ts";
+import { localCopies } from "../../storage/cache.ts";
 import { openStore } from "../../storage/open-store.ts";
 import type { Store } from "../../storage/store.ts";
+import { transferAll } from "../../storage/transfer.ts";
 import { type IngestContext, withStore } from "../context.ts";
 import { deltaFolder } from "../delta-source.ts";
 import type { FileSource } from "../file-source.ts";

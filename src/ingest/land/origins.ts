@@ -2,7 +2,7 @@ import { statSync } from "node:fs";
 import { basename, dirname } from "node:path";
 import { invalid } from "../../base/faults.ts";
 import { LocalStore } from "../../storage/local.ts";
-import { isUrl, resolveLocation, splitQuery } from "../../storage/location.ts";
+import { isUrl, percentDecoded, resolveLocation, splitQuery } from "../../storage/location.ts";
 
 /** A file to be landed. */
 export interface Origin {
@@ -32,10 +32,5 @@ function atUrl(url: string): Origin {
   const [base, query] = splitQuery(url);
   const [, folder = base, last = ""] = /^(\w+:\/\/.*)\/([^/]*)$/s.exec(base) ?? [];
   if (!/^https?:/i.test(url)) return { location: folder + (query && `?${query}`), path: last, name: last };
-  const name = last.replace(/#.*/s, "");
-  try {
-    return { location: url, path: "", name: decodeURIComponent(name) };
-  } catch {
-    return { location: url, path: "", name };
-  }
+  return { location: url, path: "", name: percentDecoded(last.replace(/#.*/s, "")) };
 }

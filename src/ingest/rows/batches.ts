@@ -1,3 +1,4 @@
+import { groupsOf } from "../../base/lists.ts";
 import { SqlError } from "../../warehouse/sql-error.ts";
 import { fileError, type RawTable } from "../formats/raw-table.ts";
 import { folderValues } from "../list-files.ts";
@@ -8,19 +9,22 @@ export type Batch = readonly [RawTable, ...RawTable[]];
 /** Keeps each statement, and the search for one bad file among its neighbours, small. */
 const LARGEST = 2000;
 
-export function groupBy<T>(items: readonly T[], keyOf: (item: T) => string): [T, ...T[]][] {
-  const groups: [T, ...T[]][] = [];
-  const open = new Map<string, T[]>();
-  for (const item of items) {
-    const key = keyOf(item);
-    const group = open.get(key);
-    if (group && group.length < LARGEST) group.push(item);
-    else open.set(key, groups[groups.push([item]) - 1] as T[]);
-  }
-  return groups;
+/** The tables that have columns, in batches. */
+export function batchesOf(tables: readonly RawTable[]): Batch[] {
+  const filled = tables.filter(({ fields }) => fields.length > 0);
+  return groupsOf(filled, shapeOf).flatMap((alike) =>
+    Array.from({ length: Math.ceil(alike.length / LARGEST) }, (_, at) =>
+      slice(alike, at * LARGEST, (at + 1) * LARGEST),
+    ),
+  );
 }
 
-export function shapeOf(table: RawTable): string {
+/** The range must hold a table. */
+function slice(batch: Batch, start: number, end?: number): Batch {
+  return batch.slice(start, end) as unknown as Batch;
+}
+
+function shapeOf(table: RawTable): string {
   const folders = [...folderValues(table.file.name).keys()];
   return JSON.stringify([table.shape ?? table.scan([""]), table.fields, table.continental, table.malformed, folders]);
 }
@@ -37,7 +41,7 @@ export async function onReadable<T>(batch: Batch, work: (batch: Batch) => Promis
     if (!(error instanceof SqlError)) throw error;
     const [table] = batch;
     if (batch.length > 1) {
-      const half = (start: number, end?: number) => onReadable(batch.slice(start, end) as unknown as Batch, work);
+      const half = (start: number, end?: number) => onReadable(slice(batch, start, end), work);
       return [...(await half(0, batch.length >> 1)), ...(await half(batch.length >> 1))];
     }
     if (table.repair) return onReadable([await table.repair()], work);

@@ -1,10 +1,11 @@
+import { groupsOf } from "../../base/lists.ts";
 import { counted } from "../../base/wording.ts";
 import type { Connection } from "../../warehouse/connection.ts";
 import type { FileColumn, FileSource, ValueRules } from "../file-source.ts";
 import type { Field } from "../formats/raw-table.ts";
 import { refuseTotals } from "../formats/totals.ts";
 import { conversion } from "../values/convert.ts";
-import { type Batch, groupBy, scanOf } from "./batches.ts";
+import { type Batch, scanOf } from "./batches.ts";
 import { matchColumns } from "./match-columns.ts";
 import { badValueError, firstWhere } from "./report-value.ts";
 import { type Pairing, settle } from "./settle.ts";
@@ -61,7 +62,7 @@ export async function checkBatch(batch: Batch, options: CheckOptions): Promise<C
     for (const [index, file] of rough.entries()) file.settled = settled[index] as Settled;
   }
   const checked: CheckedBatch[] = [];
-  for (const group of groupBy(files, ({ plain, hollow, settled }) => JSON.stringify([plain, hollow, [...settled]]))) {
+  for (const group of groupsOf(files, ({ plain, hollow, settled }) => JSON.stringify([plain, hollow, [...settled]]))) {
     const [{ plain, hollow, settled }] = group;
     const tables = tablesOf(group);
     const values = plain

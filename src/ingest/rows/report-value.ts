@@ -1,8 +1,9 @@
 import type { TsmodelError } from "../../base/faults.ts";
+import { isNumeric } from "../../warehouse/column-types.ts";
 import type { Connection } from "../../warehouse/connection.ts";
 import type { FileColumn } from "../file-source.ts";
 import { fileError, type RawTable, shown } from "../formats/raw-table.ts";
-import { isNumeric, kindOf } from "../values/sql-type.ts";
+import { kindOf } from "../values/sql-type.ts";
 import { scanOf } from "./batches.ts";
 
 /** The first value in a file that meets a condition, and where it is. */

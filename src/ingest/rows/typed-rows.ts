@@ -1,15 +1,13 @@
 import type { Column } from "../../warehouse/connection.ts";
 import { quoteName, quoteValue } from "../../warehouse/sql-text.ts";
-import { columnKey, type FileSource } from "../file-source.ts";
 import type { RawTable } from "../formats/raw-table.ts";
-import { folderValues } from "../list-files.ts";
 import { conversion } from "../values/convert.ts";
-import { type Batch, groupBy, onReadable, scanOf, shapeOf } from "./batches.ts";
+import { type Batch, batchesOf, onReadable, scanOf } from "./batches.ts";
 import { type CheckedBatch, type CheckOptions, checkBatch, requireFit } from "./check-batch.ts";
 import { matchColumns, perFile } from "./match-columns.ts";
 import { addsColumns, newColumnError, OpenColumns } from "./open-columns.ts";
 
-export interface TypedRows {
+interface TypedRows {
   /** Gives `columns`, then `_source_file` and `_rescued`. */
   readonly sql: string;
   readonly columns: Column[];
@@ -27,10 +25,7 @@ export async function typedRows(
   const { source, probe } = options;
 
   const checked: CheckedBatch[] = [];
-  for (const batch of groupBy(
-    tables.filter(({ fields }) => fields.length > 0),
-    shapeOf,
-  )) {
+  for (const batch of batchesOf(tables)) {
     checked.push(...(await onReadable(batch, (readable) => checkBatch(readable, options))));
   }
 
@@ -84,13 +79,6 @@ export async function typedRows(
     rowCounts,
     tables: checked.flatMap(({ batch }) => batch),
   };
-}
-
-/** The names that help to find a header. Those of `key=value` folders are not in it. */
-export function headerNames(source: FileSource, fileName: string): string[] {
-  if (source.layout.header !== false) return source.columns.flatMap(({ name, aliases }) => [name, ...aliases]);
-  const folders = folderValues(fileName);
-  return source.columns.map(({ name }) => name).filter((name) => !folders.has(columnKey(name)));
 }
 
 function select(

@@ -1,9 +1,10 @@
+import { holds, isNumeric, TIMESTAMPTZ } from "../../warehouse/column-types.ts";
 import { quoteValue } from "../../warehouse/sql-text.ts";
 import type { ValueRules } from "../file-source.ts";
 import type { Field } from "../formats/raw-table.ts";
 import { dateEvidence, fromLocal, isPlainMoment, parseMoment, parseTime } from "./dates.ts";
 import { isPlainNumber, numberEvidence, parseNumber, withoutUnit } from "./numbers.ts";
-import { type Evidence, isNumeric, kindOf, letIn, TIMESTAMPTZ } from "./sql-type.ts";
+import { type Evidence, kindOf, letIn } from "./sql-type.ts";
 
 /** How a field becomes a column, as SQL over one row. */
 export interface Conversion {
@@ -18,8 +19,6 @@ export interface Conversion {
   /** An option that the values may have to settle. */
   readonly question?: { readonly rule: "dayFirst" | "decimalSeparator"; readonly evidence: Evidence };
 }
-
-const INTEGERS = ["TINYINT", "SMALLINT", "INTEGER", "BIGINT", "HUGEINT"];
 
 export function conversion(field: Field, type: string, rules: ValueRules, continental = false): Conversion {
   if (field.fits === type && rules.nullValues === undefined) return always(`${field.sql}::${type}`);
@@ -88,11 +87,13 @@ function fromText(field: Field, type: string, rules: ValueRules, continental: bo
   return or(`${quick} is not null`, `try_cast(raw as ${type})`);
 }
 
-/** A cast inside a list or struct rounds, and turns what does not fit into null: so compare it with looser casts. */
+/** A cast inside a list or struct rounds, drops offsets and turns what does not fit into null: so compare it with looser casts. */
 function nested(value: string, raw: string, type: string): Conversion {
-  const leaves = (pattern: RegExp, to: string) => type.replace(new RegExp(`\\b(${pattern.source})(?=[,)[])`, "g"), to);
-  const wide = leaves(/U?(TINYINT|SMALLINT|INTEGER|BIGINT|HUGEINT)|DECIMAL\(\d+,\s*\d+\)/, "DOUBLE");
-  const loose = leaves(/[A-Z_]+(?: WITH TIME ZONE)?|DECIMAL\(\d+,\s*\d+\)/, "VARCHAR");
+  const leaves = (of: string, pattern: RegExp, to: string) =>
+    of.replace(new RegExp(`\\b(${pattern.source})(?=[,)[])`, "g"), to);
+  const wideNumbers = leaves(type, /U?(TINYINT|SMALLINT|INTEGER|BIGINT|HUGEINT)|DECIMAL\(\d+,\s*\d+\)/, "DOUBLE");
+  const wide = leaves(wideNumbers, /DATE|TIMESTAMP(_M?S)?/, TIMESTAMPTZ);
+  const loose = leaves(type, /[A-Z_]+(?: WITH TIME ZONE)?|DECIMAL\(\d+,\s*\d+\)/, "VARCHAR");
   const quick = `try_cast(${value} as ${type})`;
   const nulls = (cast: string) => `len(string_split(to_json(${cast})::varchar, 'null'))`;
   const exact = `try_cast(${quick} as ${wide}) is not distinct from try_cast(${value} as ${wide})`;
@@ -107,7 +108,8 @@ function fromTyped(sql: string, from: string, type: string, rules: ValueRules): 
     const quick = `try(decode(${sql}))`;
     return { raw: sql, quick, plain: `(${sql} is null or ${quick} is not null)`, careful: quick };
   }
-  if (type === "VARCHAR") return always(kindOf(from) === "nested" ? `to_json(${sql})::varchar` : `${sql}::varchar`);
+  if (type === "VARCHAR")
+    return always(withoutNulls(kindOf(from) === "nested" ? `to_json(${sql})::varchar` : `${sql}::varchar`, rules));
   if (type === "JSON") return always(`to_json(${sql})`);
   if (isNumeric(from) && rules.dateFormats && ["date", "timestamp"].includes(kindOf(type)))
     return fromText({ name: "", sql: `${sql}::varchar` }, type, rules, false);
@@ -125,9 +127,7 @@ function fromTyped(sql: string, from: string, type: string, rules: ValueRules): 
     ? `case when ${withoutNulls(`${sql}::varchar`, rules)} is not null then ${sql} end`
     : sql;
   if (from === type) return always(raw);
-  const widens = INTEGERS.includes(from) && INTEGERS.indexOf(type) > INTEGERS.indexOf(from);
-  if (widens || (type === "DOUBLE" && ["TINYINT", "SMALLINT", "INTEGER", "FLOAT"].includes(from)))
-    return always(`${raw}::${type}`);
+  if (isNumeric(from) && holds(type, from)) return always(`${raw}::${type}`);
   const quick = `try_cast(${raw} as ${type})`;
   const plain = `(try_cast(${quick} as ${from}) is not distinct from ${raw})`;
   return { raw, quick, plain, careful: `case when ${plain} then ${quick} end` };

@@ -1,6 +1,7 @@
+import { TIMESTAMPTZ } from "../../warehouse/column-types.ts";
 import { quoteValue } from "../../warehouse/sql-text.ts";
 import type { ValueRules } from "../file-source.ts";
-import { type Evidence, letIn, scaleOf, TIMESTAMPTZ } from "./sql-type.ts";
+import { type Evidence, letIn, scaleOf } from "./sql-type.ts";
 
 const MONTH = "[a-z]{3,9}\\.?";
 const DAY = "\\d{1,2}(?:st|nd|rd|th|\\.)?";

@@ -1,7 +1,5 @@
-export type TypeKind =
+type TypeKind =
   "text" | "integer" | "decimal" | "float" | "boolean" | "date" | "timestamp" | "time" | "json" | "nested" | "other";
-
-export const TIMESTAMPTZ = "TIMESTAMP WITH TIME ZONE";
 
 /** The family of a type, as DuckDB spells it. */
 export function kindOf(type: string): TypeKind {
@@ -19,10 +17,6 @@ export function kindOf(type: string): TypeKind {
     JSON: "json",
   };
   return plain[type] ?? "other";
-}
-
-export function isNumeric(type: string): boolean {
-  return ["integer", "decimal", "float"].includes(kindOf(type));
 }
 
 /** How many digits after the point a decimal, or the seconds of a time, can hold. */

@@ -5,7 +5,7 @@ import { literalPattern } from "../../storage/location.ts";
 import type { StoredFile } from "../../storage/store.ts";
 import { SqlError } from "../../warehouse/sql-error.ts";
 import { quoteName, quoteValue } from "../../warehouse/sql-text.ts";
-import type { TableFolder } from "../request.ts";
+import type { TableFolder } from "../table-folder.ts";
 import { type Action, fromLogPath } from "./actions.ts";
 import { damagedLog, LOG_FOLDER, logPath, parseAction, readActions } from "./log.ts";
 

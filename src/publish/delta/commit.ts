@@ -3,7 +3,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { failed } from "../../base/faults.ts";
 import { packageVersion } from "../../base/package-root.ts";
 import type { Follows } from "../plan.ts";
-import type { TableFolder } from "../request.ts";
+import type { TableFolder } from "../table-folder.ts";
 import { type Action, fromLogPath } from "./actions.ts";
 import { writeCheckpoint } from "./checkpoint.ts";
 import { logPath, readCommit } from "./log.ts";
@@ -14,7 +14,7 @@ import { actionsOf, replay, type Snapshot } from "./snapshot.ts";
 const CHECKPOINT_EVERY = 10;
 const MOST_ATTEMPTS = 30;
 
-export interface Change {
+interface Change {
   readonly operation: string;
   readonly parameters: Readonly<Record<string, string>>;
   readonly metrics: Readonly<Record<string, number>>;

@@ -1,6 +1,6 @@
 import { failed } from "../../base/faults.ts";
+import { TIMESTAMPTZ } from "../../warehouse/column-types.ts";
 import { quoteName, quoteValue } from "../../warehouse/sql-text.ts";
-import { TIMESTAMPTZ } from "../portable-columns.ts";
 import { type TypedField, type TypeTree, typeSql } from "../type-tree.ts";
 
 /**

@@ -5,8 +5,8 @@ import { quoteName } from "../../warehouse/sql-text.ts";
 import { findPartitions, type PartitionValues, partitionFolder } from "../partitions.ts";
 import type { Batch } from "../plan.ts";
 import type { PortableColumn } from "../portable-columns.ts";
-import type { TableFolder } from "../request.ts";
 import { type Layout, orderTag } from "../row-order.ts";
+import type { TableFolder } from "../table-folder.ts";
 import { writeBatch } from "../write-batch.ts";
 import { type Action, type AddFile, toLogPath } from "./actions.ts";
 import { fileStatistics } from "./statistics.ts";
@@ -19,7 +19,7 @@ export const ORDER_TAG = "tsmodel.order";
 /** Files with the same value of this tag were ordered together. */
 export const WRITE_TAG = "tsmodel.write";
 
-export interface TableShape {
+interface TableShape {
   readonly columns: readonly PortableColumn[];
   readonly partitionBy: readonly PortableColumn[];
 }

@@ -5,7 +5,7 @@ import { localCopies, scratchFolder } from "../../storage/cache.ts";
 import { LocalStore } from "../../storage/local.ts";
 import { loadExtension } from "../../warehouse/extensions.ts";
 import { quoteName, quoteValue } from "../../warehouse/sql-text.ts";
-import type { TableFolder } from "../request.ts";
+import type { TableFolder } from "../table-folder.ts";
 import type { Scan } from "../table-history.ts";
 import { fromLogPath } from "./actions.ts";
 import { LOG_FOLDER } from "./log.ts";

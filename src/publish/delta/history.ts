@@ -1,5 +1,6 @@
-import { transferAll } from "../../storage/cache.ts";
-import type { TableFolder } from "../request.ts";
+import { countLeading } from "../../base/lists.ts";
+import { transferAll } from "../../storage/transfer.ts";
+import type { TableFolder } from "../table-folder.ts";
 import { beforeHistory, type TableHistory, type TableVersion } from "../table-history.ts";
 import { type Commit, listLog, readCommit } from "./log.ts";
 import { followedBuild } from "./own-table.ts";
@@ -13,21 +14,16 @@ export async function deltaHistory(folder: TableFolder): Promise<TableHistory | 
   if (!log || log.commits.size === 0) return undefined;
   const location = store.describe("");
   const versions = [...log.commits.keys()];
-  const timeOf = async (index: number) => (await readCommit(store, log, versions[index] as number)).timeMs;
+  const timeOf = async (version: number) => (await readCommit(store, log, version)).timeMs;
   return {
     store: "delta",
     location,
     versions,
     describe: (wanted) => transferAll(wanted, async (version) => describe(await readCommit(store, log, version))),
     async versionAt(time) {
-      let [low, high] = [0, versions.length];
-      while (low < high) {
-        const middle = (low + high) >> 1;
-        if ((await timeOf(middle)) <= time.getTime()) low = middle + 1;
-        else high = middle;
-      }
-      if (low === 0) throw beforeHistory(location, time, await timeOf(0));
-      return versions[low - 1] as number;
+      const count = await countLeading(versions, async (version) => (await timeOf(version)) <= time.getTime());
+      if (count === 0) throw beforeHistory(location, time, await timeOf(versions[0] as number));
+      return versions[count - 1] as number;
     },
     async read(version) {
       const snapshot = await readSnapshot(folder, log, version);

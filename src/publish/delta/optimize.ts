@@ -1,7 +1,8 @@
+import { groupsOf } from "../../base/lists.ts";
 import { findPartitions, partitionColumns, partitionKey } from "../partitions.ts";
 import { portableColumns } from "../portable-columns.ts";
-import type { TableFolder } from "../request.ts";
 import { type Layout, orderTag, sortsRows } from "../row-order.ts";
+import type { TableFolder } from "../table-folder.ts";
 import { type AddFile, removal } from "./actions.ts";
 import { commit, LOST, untilCommitted } from "./commit.ts";
 import { ORDER_TAG, WRITE_TAG, writeDataFiles } from "./data-files.ts";
@@ -28,7 +29,8 @@ export function optimizeDelta(folder: TableFolder, layout: Layout, runId: string
     const table = await openOwnTable(folder);
     if (!table) return undefined;
     const { log, snapshot } = table;
-    const groups = byPartition(snapshot.files).map((files) => filesToRewrite(files, layout));
+    const partitions = groupsOf(snapshot.files, ({ partitionValues }) => partitionKey(partitionValues));
+    const groups = partitions.map((files) => filesToRewrite(files, layout));
     const removed = groups.flat();
     if (removed.length === 0) return { filesRemoved: 0, filesAdded: 0 };
     const added: AddFile[] = [];
@@ -46,15 +48,6 @@ export function optimizeDelta(folder: TableFolder, layout: Layout, runId: string
     });
     return version === LOST ? LOST : { version, filesRemoved: removed.length, filesAdded: added.length };
   });
-}
-
-function byPartition(files: readonly AddFile[]): AddFile[][] {
-  const groups = new Map<string, AddFile[]>();
-  for (const file of files) {
-    const key = partitionKey(file.partitionValues);
-    if (!groups.get(key)?.push(file)) groups.set(key, [file]);
-  }
-  return [...groups.values()];
 }
 
 function filesToRewrite(files: readonly AddFile[], layout: Layout): readonly AddFile[] {

@@ -1,9 +1,8 @@
 import { failed } from "../../base/faults.ts";
-import { transferAll } from "../../storage/cache.ts";
 import type { Store } from "../../storage/store.ts";
+import { transferAll } from "../../storage/transfer.ts";
 import type { Follows } from "../plan.ts";
-import type { TableFolder } from "../request.ts";
-import { isDesktopLitter } from "../table-folder.ts";
+import { isDesktopLitter, type TableFolder } from "../table-folder.ts";
 import { isOwnDataFile } from "./data-files.ts";
 import { LOG_FOLDER, type Log, listLog, readCommit } from "./log.ts";
 import { assertWritable } from "./protocol.ts";

@@ -1,6 +1,7 @@
 import type { PublishConfig } from "../../project/node-config.ts";
 import { describeSubject, type Plan, type Published, planPublish, type Subject } from "../plan.ts";
-import type { PublishRequest, PublishResult, TableFolder } from "../request.ts";
+import type { PublishRequest, PublishResult } from "../request.ts";
+import type { TableFolder } from "../table-folder.ts";
 import { type AddFile, recordCount, removal } from "./actions.ts";
 import { commit, LOST, untilCommitted } from "./commit.ts";
 import { writeChangeFiles, writeDataFiles } from "./data-files.ts";

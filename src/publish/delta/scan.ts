@@ -1,11 +1,12 @@
 import { resolve } from "node:path";
 import { failed } from "../../base/faults.ts";
+import { groupsOf } from "../../base/lists.ts";
 import { localCopies } from "../../storage/cache.ts";
 import { literalPattern } from "../../storage/location.ts";
 import type { Store } from "../../storage/store.ts";
 import type { Connection } from "../../warehouse/connection.ts";
 import { quoteName, quoteValue } from "../../warehouse/sql-text.ts";
-import type { TableFolder } from "../request.ts";
+import type { TableFolder } from "../table-folder.ts";
 import type { Scan } from "../table-history.ts";
 import { parseType } from "../type-tree.ts";
 import { type AddFile, fromLogPath } from "./actions.ts";
@@ -42,7 +43,7 @@ export async function scanSnapshot(
     release = copies.release;
     const local = files.map((file, index) => ({ file, path: copies.paths[index] as string }));
     const selects: string[] = [];
-    for (const group of await groupBySchema(connection, local))
+    for (const group of await groupsOfSchema(connection, local))
       selects.push(await selectFiles(connection, group, columns, snapshot.metadata.partitionColumns, pathColumn));
     const nulls = columns.map(({ name, sqlType }) => `null::${sqlType} as ${quoteName(name)}`);
     const none = `select ${[...nulls, ...(pathColumn ? [`'' as ${quoteName(pathColumn)}`] : [])].join(", ")} limit 0`;
@@ -64,7 +65,7 @@ export async function assertFilesPresent(store: Store, { version, files }: Snaps
 }
 
 /** Files with the same columns and types. DuckDB reads a list of files by the first one's, and casts the rest to fit. */
-async function groupBySchema(connection: Connection, files: readonly LocalFile[]): Promise<LocalFile[][]> {
+async function groupsOfSchema(connection: Connection, files: readonly LocalFile[]): Promise<LocalFile[][]> {
   if (files.length === 0) return [];
   const rows = await connection.query<{ path: string; layout: string }>(
     `select file_name as path, md5(list(
@@ -72,15 +73,12 @@ async function groupBySchema(connection: Connection, files: readonly LocalFile[]
      from parquet_schema(${patterns(files)}) group by all`,
   );
   const found = new Map(rows.map((row) => [resolve(row.path), row]));
-  const groups = new Map<string, LocalFile[]>();
-  for (const { path, file } of files) {
+  const described = files.map(({ path, file }) => {
     const row = found.get(resolve(path));
     if (!row) throw failed(`${path} is not a Parquet file.`);
-    const group = groups.get(row.layout) ?? [];
-    group.push({ path: row.path, file });
-    groups.set(row.layout, group);
-  }
-  return [...groups.values()];
+    return { ...row, file };
+  });
+  return groupsOf(described, ({ layout }) => layout);
 }
 
 async function selectFiles(

@@ -1,11 +1,12 @@
 import { isDeepStrictEqual } from "node:util";
 import * as z from "zod";
 import { failed } from "../../base/faults.ts";
-import { DECIMAL, type PortableColumn, storedType, TIMESTAMPTZ } from "../portable-columns.ts";
+import { TIMESTAMPTZ } from "../../warehouse/column-types.ts";
+import { DECIMAL, type PortableColumn, storedType } from "../portable-columns.ts";
 import { parseType, scalar, type TypedField, type TypeTree, typeSql } from "../type-tree.ts";
 import type { Metadata } from "./actions.ts";
 
-export type DeltaType =
+type DeltaType =
   | string
   | { type: "array"; elementType: DeltaType; containsNull?: boolean }
   | { type: "map"; keyType: DeltaType; valueType: DeltaType; valueContainsNull?: boolean }

@@ -1,8 +1,15 @@
 import { invalid } from "../../base/faults.ts";
-import { transferAll } from "../../storage/cache.ts";
-import type { TableFolder } from "../request.ts";
-import type { Action, AddFile, Metadata, Protocol, RemoveFile, Transaction } from "./actions.ts";
-import { fromLogPath } from "./actions.ts";
+import { transferAll } from "../../storage/transfer.ts";
+import type { TableFolder } from "../table-folder.ts";
+import {
+  type Action,
+  type AddFile,
+  fromLogPath,
+  type Metadata,
+  type Protocol,
+  type RemoveFile,
+  type Transaction,
+} from "./actions.ts";
 import { readCheckpoint } from "./checkpoint.ts";
 import { damagedLog, type Log, logPath, readCommit } from "./log.ts";
 
@@ -18,7 +25,7 @@ export interface Snapshot {
 
 export async function readSnapshot(folder: TableFolder, log: Log, version = log.latest): Promise<Snapshot> {
   const { store } = folder;
-  const oldest = oldestVersion(log);
+  const oldest = log.commits.has(0) ? 0 : [...log.checkpoints.keys()][0];
   if (oldest === undefined) throw damagedLog(store, logPath(0, "json"), "it is missing, and no checkpoint follows it");
   if (!Number.isInteger(version) || version < oldest || version > log.latest) {
     const range = oldest === log.latest ? `only version ${oldest}` : `versions ${oldest} to ${log.latest}`;
@@ -31,11 +38,6 @@ export async function readSnapshot(folder: TableFolder, log: Log, version = log.
   const snapshot = replay(version, [checkpoint, ...commits.map(({ actions }) => actions)]);
   if (!snapshot) throw damagedLog(store, logPath(version, "json"), "nothing up to it gives a protocol and a schema");
   return snapshot;
-}
-
-/** The first version that the log can still rebuild. */
-export function oldestVersion(log: Log): number | undefined {
-  return log.commits.has(0) ? 0 : [...log.checkpoints.keys()][0];
 }
 
 /** The state that these commits leave, in their order. */

@@ -13,7 +13,6 @@ import { readSnapshot } from "./snapshot.ts";
 
 /** The latest version of a Delta table, whoever wrote it. */
 export interface DeltaSource {
-  readonly version: number;
   /** Changes with the columns, which a table can gain, lose or rename while its files stay as they are. */
   readonly schemaStamp: string;
   /**
@@ -43,7 +42,6 @@ export async function openDeltaSource(
     const size = snapshot.files.reduce((sum, file) => sum + file.size, 0);
     const modifiedMs = log.commits.get(version)?.modifiedMs ?? 0;
     return {
-      version,
       schemaStamp: digest(metadata.schemaString),
       files: [{ path: LOG_FOLDER, size, stamp: digest(metadata.id, version), modifiedMs }],
       read: (connection, paths, pathColumn) =>
@@ -51,7 +49,6 @@ export async function openDeltaSource(
     };
   }
   return {
-    version,
     schemaStamp: digest(metadata.schemaString),
     files: snapshot.files.map(({ path, size, modificationTime }) => ({
       path: fromLogPath(path),

@@ -1,7 +1,8 @@
 import { literalPattern } from "../../storage/location.ts";
+import { TIMESTAMPTZ } from "../../warehouse/column-types.ts";
 import type { Connection } from "../../warehouse/connection.ts";
 import { quoteName, quoteValue } from "../../warehouse/sql-text.ts";
-import { DECIMAL, type PortableColumn, TIMESTAMPTZ } from "../portable-columns.ts";
+import { DECIMAL, type PortableColumn } from "../portable-columns.ts";
 import { typeSql } from "../type-tree.ts";
 import type { WrittenFile } from "../write-batch.ts";
 

@@ -50,7 +50,9 @@ export function compareShape(subject: Subject, { metadata }: Snapshot): Publishe
   const partitions = subject.partitionBy.map(({ name }) => name);
   const kept = had.every((old) => has.some((field) => sameColumn(old, field)));
   if (!kept || !isDeepStrictEqual(partitions, metadata.partitionColumns)) return "different";
-  return had.length === has.length ? "same" : "wider";
+  // Rows are digested by position, so columns that have swapped their names must not pass for the same.
+  const namesOf = (fields: readonly DeltaField[]) => fields.map(({ name }) => name);
+  return isDeepStrictEqual(namesOf(had), namesOf(has)) ? "same" : "wider";
 }
 
 function modelFields({ columns, request }: Subject): DeltaField[] {

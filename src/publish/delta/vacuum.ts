@@ -1,6 +1,6 @@
-import { transferAll } from "../../storage/cache.ts";
 import type { Store, StoredFile } from "../../storage/store.ts";
-import type { TableFolder } from "../request.ts";
+import { transferAll } from "../../storage/transfer.ts";
+import type { TableFolder } from "../table-folder.ts";
 import { fromLogPath } from "./actions.ts";
 import { isOwnDataFile } from "./data-files.ts";
 import { LOG_FOLDER, type Log, readCommit } from "./log.ts";

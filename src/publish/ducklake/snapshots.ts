@@ -2,7 +2,7 @@ import type { Connection } from "../../warehouse/connection.ts";
 import { quoteName, quoteValue, type Relation } from "../../warehouse/sql-text.ts";
 
 /** One transaction on a DuckLake. They are numbered across all its tables. */
-export interface LakeSnapshot {
+interface LakeSnapshot {
   readonly id: number;
   readonly timeMs: number;
 }

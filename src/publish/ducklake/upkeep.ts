@@ -43,7 +43,7 @@ export async function optimizeDuckLake(
   return { ...(after?.id !== before?.id && { version: after?.id }), filesRemoved, filesAdded };
 }
 
-export interface Expiry {
+interface Expiry {
   readonly snapshots: number;
   /** In a dry run, only those that are already waiting: DuckLake finds the rest as it expires their snapshots. */
   readonly files: readonly string[];

@@ -14,7 +14,7 @@ import { type Fault, invalid } from "../../base/faults.ts";
 import { isInside } from "../../project/files/find-files.ts";
 import { type Layout, loadLayout } from "../../project/load-layout.ts";
 import type { ProjectOptions } from "../../project/project.ts";
-import { hashOf, readLock, writeLock } from "./lock-file.ts";
+import { hashOf, type LockEntry, readLock, writeLock } from "./lock-file.ts";
 import { readRequests } from "./package-request.ts";
 import { type Fetched, resolvePackages } from "./resolve-packages.ts";
 
@@ -74,7 +74,7 @@ export async function installPackages(options: DepsOptions): Promise<DepsResult>
 
     const packages = fetched.map(({ name, entry }) => ({
       name,
-      source: scope.secrets.redact(entry.package ?? entry.git ?? entry.tarball ?? entry.local ?? ""),
+      source: scope.secrets.redact(sourceOf(entry)),
       version: entry.version ?? entry.revision ?? undefined,
     }));
     return { packages, removed, warnings: report.warnings };
@@ -99,15 +99,17 @@ function checkNames(fetched: readonly Fetched[], projectName: string): void {
   const names = [projectName, ...fetched.map(({ name }) => name)];
   const twice = names.find((name, index) => names.indexOf(name) !== index);
   if (twice === undefined) return;
-  const sources = fetched
-    .filter(({ name }) => name === twice)
-    .map(({ entry }) => entry.package ?? entry.git ?? entry.tarball ?? entry.local);
+  const sources = fetched.filter(({ name }) => name === twice).map(({ entry }) => sourceOf(entry));
   throw invalid(
     `Two packages are named "${twice}": ${[...(twice === projectName ? ["this project"] : []), ...sources].join(" and ")}.`,
     {
       hint: "List each package from one place only.",
     },
   );
+}
+
+function sourceOf(entry: LockEntry): string {
+  return entry.package ?? entry.git ?? entry.tarball ?? entry.local ?? "";
 }
 
 function isLink(path: string): boolean {

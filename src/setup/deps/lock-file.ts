@@ -35,10 +35,13 @@ export interface Lock {
   readonly hash?: string;
 }
 
+export function hasLock(projectDir: string): boolean {
+  return existsSync(join(projectDir, FILE));
+}
+
 export function readLock(report: Report): Lock {
-  const path = join(report.projectDir, FILE);
-  if (!existsSync(path)) return { packages: [] };
-  const written = readYaml(path, "native", report);
+  if (!hasLock(report.projectDir)) return { packages: [] };
+  const written = readYaml(join(report.projectDir, FILE), "native", report);
   const lock = written.isSet ? checkShape(lockSchema, written, { report, unknownKeys: "warn", name: FILE }) : {};
   if (!lock) throw report.error();
   return { packages: lock.packages ?? [], hash: lock.sha1_hash ?? undefined };

@@ -21,7 +21,7 @@ export interface Fetched {
   readonly requests: readonly PackageRequest[];
 }
 
-export interface Resolving {
+interface Resolving {
   readonly projectDir: string;
   /** An empty folder for downloads. */
   readonly staging: string;

@@ -4,18 +4,19 @@ import { hasJinja } from "../../jinja/index.ts";
 import { quoteName } from "../../warehouse/sql-text.ts";
 import type { SurveyedColumn, SurveyedTable } from "./survey.ts";
 
-/** The files for one source: for each table a staging, a bronze and a silver model, with tests. */
+/** The files for one source: for each table a staging, a bronze and a silver model, with tests. `folder` is the project's for models. */
 export function draftModels(
+  folder: string,
   source: string,
   location: string,
   tables: readonly SurveyedTable[],
 ): Record<string, string> {
-  const files: Record<string, string> = { [`models/staging/${source}.yml`]: sourceYaml(source, location, tables) };
+  const files: Record<string, string> = { [`${folder}/staging/${source}.yml`]: sourceYaml(source, location, tables) };
   for (const table of tables) {
-    files[`models/staging/stg_${table.name}.sql`] = stagingSql(source, table);
-    files[`models/bronze/raw_${table.name}.sql`] = bronzeSql(table);
-    files[`models/silver/${table.name}.sql`] = silverSql(table);
-    files[`models/silver/${table.name}.yml`] = silverYaml(table);
+    files[`${folder}/staging/stg_${table.name}.sql`] = stagingSql(source, table);
+    files[`${folder}/bronze/raw_${table.name}.sql`] = bronzeSql(table);
+    files[`${folder}/silver/${table.name}.sql`] = silverSql(table);
+    files[`${folder}/silver/${table.name}.yml`] = silverYaml(table);
   }
   return files;
 }

@@ -1,8 +1,8 @@
 import { posix } from "node:path";
+import { groupsOf } from "../../base/lists.ts";
 import { columnKey } from "../../ingest/file-source.ts";
 import { extensionOf } from "../../ingest/formats/identify.ts";
 import { sourceMatcher } from "../../ingest/list-files.ts";
-import { groupBy } from "../../ingest/rows/batches.ts";
 import type { StoredFile } from "../../storage/store.ts";
 import { type DataFolder, literalName } from "./data-folder.ts";
 import { nameGiver, snakeCase } from "./names.ts";
@@ -33,7 +33,8 @@ export function groupFiles(
   everyPath: readonly string[],
   folder: DataFolder,
 ): FileGroup[] {
-  const named = nameGiver();
+  // Each table gets three models.
+  const named = nameGiver(["stg_", "raw_"]);
   const group = (name: string, members: readonly HeadedFile[], pattern?: string): FileGroup => {
     const matches = pattern === undefined ? undefined : sourceMatcher(folder.source({ files: pattern }));
     const own = new Set(members.map(({ path }) => path));
@@ -46,7 +47,7 @@ export function groupFiles(
     };
   };
 
-  return groupBy(files, ({ path }) => `${tableFolder(path)}\0${extensionOf(path)}`).flatMap((siblings) => {
+  return groupsOf(files, ({ path }) => `${tableFolder(path)}\0${extensionOf(path)}`).flatMap((siblings) => {
     const [{ path: first }] = siblings;
     const home = tableFolder(first);
     const isPartitioned = siblings.some(({ path }) => tableFolder(path) !== dirOf(path));
@@ -54,7 +55,7 @@ export function groupFiles(
     if (home !== "" && (siblings.length > 1 || isPartitioned) && agree(siblings))
       return group(posix.basename(home), siblings, `${prefix}*.${extensionOf(first)}`);
 
-    return groupBy(siblings, ({ path }) => stemOf(path).replace(NUMBERS, "\0").toLowerCase()).flatMap((alike) => {
+    return groupsOf(siblings, ({ path }) => stemOf(path).replace(NUMBERS, "\0").toLowerCase()).flatMap((alike) => {
       const stem = stemOf(alike[0].path);
       // A lone file with a year in its name is most likely the first of a series.
       const isSeries = alike.length > 1 ? agree(alike) : isPartitioned || /(19|20)\d\d/.test(stem);

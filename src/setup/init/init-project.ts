@@ -7,6 +7,7 @@ import { Secrets } from "../../base/secrets.ts";
 import { findCodeFile } from "../../project/files/code-files.ts";
 import { fileFinder, isFolder } from "../../project/files/find-files.ts";
 import { placeName } from "../../project/files/read-text.ts";
+import { loadLayout } from "../../project/load-layout.ts";
 import type { Env } from "../../project/project.ts";
 import { nameOfFolder } from "../../project/settings/native-settings.ts";
 import { hasProjectFile } from "../../project/settings/project-file.ts";
@@ -57,10 +58,17 @@ export async function initProject(options: InitOptions): Promise<InitResult> {
       hint: "Name a new folder, or add models for your files with --from FOLDER.",
     });
 
+  const existing = isNew ? undefined : await loadLayout({ projectDir, env: options.env });
+  const modelFolders = (existing?.layout.paths.models ?? ["models"]).map(
+    (folder) => placeName(projectDir, resolve(projectDir, folder)) || ".",
+  );
   const { files, ...found } =
     from === undefined
       ? { files: example ? exampleFiles() : STARTER, tables: [], warnings: [] }
-      : await draft(from, projectDir, options);
+      : await draft(from, projectDir, modelFolders[0] ?? "models", {
+          ...options,
+          env: existing?.scope.env ?? options.env,
+        });
   const settings = Object.entries(isNew ? settingsFiles(nameOfFolder(projectDir)) : {}).filter(
     ([name]) => !findCodeFile(projectDir, name.replace(/\.ts$/, "")),
   );
@@ -69,7 +77,7 @@ export async function initProject(options: InitOptions): Promise<InitResult> {
     : { ".gitignore": example ? `${GITIGNORE}/data/*\n!/data/sample/\n` : GITIGNORE };
   return {
     projectDir,
-    files: writeAll(projectDir, { ...ignore, ...Object.fromEntries(settings), ...files }),
+    files: writeAll(projectDir, modelFolders, { ...ignore, ...Object.fromEntries(settings), ...files }),
     ...found,
   };
 }
@@ -85,7 +93,12 @@ function exampleFiles(): Files {
   );
 }
 
-async function draft(from: string, projectDir: string, { env = process.env, signal }: InitOptions) {
+async function draft(
+  from: string,
+  projectDir: string,
+  modelFolder: string,
+  { env = process.env, signal }: InitOptions,
+) {
   const secrets = new Secrets();
   const isRemote = isUrl(from);
   if (isRemote && secrets.redact(from) !== from)
@@ -104,7 +117,7 @@ async function draft(from: string, projectDir: string, { env = process.env, sign
   });
   const source = snakeCase(basename(from.replace(isFile ? /\.[^/\\]*$/ : /[/\\.]*$/, "")), "files");
   return {
-    files: draftModels(source, isRemote ? location : placeName(projectDir, location) || ".", tables),
+    files: draftModels(modelFolder, source, isRemote ? location : placeName(projectDir, location) || ".", tables),
     tables: tables.map(({ name, files, rows, columns }) => ({
       name,
       files: files.length,
@@ -117,13 +130,13 @@ async function draft(from: string, projectDir: string, { env = process.env, sign
 }
 
 /** Writes nothing at all if any of the files, or a model of the same name, is already there. */
-function writeAll(dir: string, files: Files): string[] {
+function writeAll(dir: string, modelFolders: readonly string[], files: Files): string[] {
   const names = Object.keys(files).sort();
-  const models = fileFinder(dir, dir)(["models"]).filter(({ extension }) => /^(sql|model\.)/.test(extension));
+  const models = fileFinder(dir, dir)(modelFolders).filter(({ extension }) => /^(sql|model\.)/.test(extension));
   const taken = new Set([
     ...names.filter((name) => lstatSync(join(dir, name), { throwIfNoEntry: false })),
     ...models
-      .filter((model) => names.some((name) => name.startsWith("models/") && basename(name) === `${model.name}.sql`))
+      .filter((model) => names.some((name) => !name.startsWith("tests/") && basename(name) === `${model.name}.sql`))
       .map(({ file }) => file),
   ]);
   if (taken.size > 0)
@@ -132,7 +145,10 @@ function writeAll(dir: string, files: Files): string[] {
       [...taken].slice(0, 10).map((file, index, shown) => ({
         message: "This is already there, so nothing was written.",
         place: { file },
-        hint: index === shown.length - 1 ? "Move these away, or start the project in another folder." : undefined,
+        hint:
+          index === shown.length - 1
+            ? "Move these away, or start the project in another folder. To add one table, give --from its file or folder alone."
+            : undefined,
       })),
     );
   for (const name of names) {

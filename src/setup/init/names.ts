@@ -16,13 +16,14 @@ export function snakeCase(text: string, fallback: string): string {
   return /^\d/.test(name) ? `${fallback}_${name}` : name;
 }
 
-/** Hands out names, and numbers one that is asked for again. */
-export function nameGiver(): (wanted: string) => string {
+/** Hands out names, and numbers one that is asked for again. A name also takes up its forms with `prefixes`. */
+export function nameGiver(prefixes: readonly string[] = []): (wanted: string) => string {
   const taken = new Set<string>();
+  const forms = (name: string) => [name, ...prefixes.map((prefix) => prefix + name)];
   return (wanted) => {
     let name = wanted;
-    for (let count = 2; taken.has(name); count++) name = `${wanted}_${count}`;
-    taken.add(name);
+    for (let count = 2; forms(name).some((form) => taken.has(form)); count++) name = `${wanted}_${count}`;
+    for (const form of forms(name)) taken.add(form);
     return name;
   };
 }

@@ -27,7 +27,7 @@ export interface SurveyedTable extends FileGroup {
   readonly columns: readonly SurveyedColumn[];
 }
 
-export interface Survey {
+interface Survey {
   readonly tables: readonly SurveyedTable[];
   readonly warnings: readonly Fault[];
 }
@@ -91,7 +91,7 @@ async function survey(folder: DataFolder, only: string | undefined): Promise<Sur
       if (repeats)
         warnings.push({
           message: `${name}.${clean} looks like a key, but is repeated or missing in ${counted(repeats, "row")}, so it has no unique test.`,
-          hint: `To keep one row for each, give models/silver/${name}.sql a unique_key and a dedupe_by.`,
+          hint: `To keep one row for each, give the model ${name} a unique_key and a dedupe_by.`,
         });
     }
   return { tables: await linkTables(tables, connection), warnings };

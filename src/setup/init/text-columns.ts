@@ -11,7 +11,7 @@ export interface Amounts {
 }
 
 /** What stands between a column and a better type. */
-export interface TextFacts {
+interface TextFacts {
   /** The words for "no value" that it holds. */
   readonly placeholders: string[];
   readonly amounts?: Amounts;

@@ -1,6 +1,6 @@
 import { invalid } from "../../base/faults.ts";
 import { grouped } from "../../base/wording.ts";
-import { findColumn } from "../../warehouse/column-types.ts";
+import { findColumn } from "../../warehouse/column-names.ts";
 import type { Column, Connection } from "../../warehouse/connection.ts";
 import { SqlError } from "../../warehouse/sql-error.ts";
 import { quoteName } from "../../warehouse/sql-text.ts";

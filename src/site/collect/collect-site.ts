@@ -7,6 +7,7 @@ import { collectCharts } from "./charts.ts";
 import { withoutValues } from "./error-text.ts";
 import { collectMacros } from "./macros.ts";
 import { collectNodes } from "./nodes.ts";
+import { pageOf } from "./page-of.ts";
 import type { Detail, Reader } from "./reader.ts";
 import { inspect, type Stored } from "./relations.ts";
 import { collectRules } from "./rules.ts";
@@ -61,14 +62,12 @@ export async function collectSite(
   return { data, stored };
 }
 
-/** A test has no page of its own, so its faults go to the node that it guards. */
 function checkProblems(manifest: Manifest, analysis: Analysis): Problem[] {
   return [...manifest.nodes.values()].flatMap((node) => {
-    const owner = node.kind === "test" ? (node.generic?.attachedTo ?? node.dependsOn.at(-1)) : node.id;
     const problem = (level: Problem["level"], { message, place }: Fault): Problem => ({
       level,
       message,
-      node: owner,
+      node: pageOf(node),
       place: place && describePlace(place),
     });
     const faults = (analysis.nodes.get(node.id)?.faults ?? []).map((fault) => problem("error", fault));

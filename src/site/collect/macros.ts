@@ -3,6 +3,7 @@ import { templatesOf } from "../../compile/templates.ts";
 import type { Definition } from "../../jinja/index.ts";
 import type { Project } from "../../project/project.ts";
 import type { SiteMacro } from "../site-data.ts";
+import { pageOf } from "./page-of.ts";
 
 /** The project's own macros, and those of its packages and of tsmodel that its nodes call. */
 export function collectMacros({ project, nodes }: Manifest): SiteMacro[] {
@@ -11,8 +12,9 @@ export function collectMacros({ project, nodes }: Manifest): SiteMacro[] {
     library.names(project.name).map((name) => [`macro.${project.name}.${name}`, new Set<string>()]),
   );
   for (const node of nodes.values()) {
-    const user = node.kind === "test" ? (node.generic?.attachedTo ?? node.dependsOn.at(-1)) : node.id;
-    for (const id of user ? node.macros : []) users.set(id, (users.get(id) ?? new Set<string>()).add(user as string));
+    const user = pageOf(node);
+    if (user === undefined) continue;
+    for (const id of node.macros) users.set(id, (users.get(id) ?? new Set<string>()).add(user));
   }
   return [...users]
     .flatMap(([id, usedBy]) => {

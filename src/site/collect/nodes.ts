@@ -4,7 +4,7 @@ import { isTest } from "../../base/node-kinds.ts";
 import type { Node, SourceNode } from "../../compile/manifest.ts";
 import type { Project } from "../../project/project.ts";
 import { isUrl, splitQuery } from "../../storage/location.ts";
-import { findColumn } from "../../warehouse/column-types.ts";
+import { findColumn } from "../../warehouse/column-names.ts";
 import type { SiteNode, Status } from "../site-data.ts";
 import { columnsOf, type Spelling } from "./columns.ts";
 import type { Reader } from "./reader.ts";

@@ -2,6 +2,7 @@ import { stateTable } from "../../build/state/schema.ts";
 import type { DataTestNode, Node } from "../../compile/manifest.ts";
 import type { Expectation } from "../../project/node-config.ts";
 import type { Rule, RuleResult, Status } from "../site-data.ts";
+import { pageOf } from "./page-of.ts";
 import { queryState, type Reader } from "./reader.ts";
 import { toStatus } from "./statuses.ts";
 import { isoSql } from "./values.ts";
@@ -51,10 +52,9 @@ export async function collectRules(reader: Reader): Promise<Rule[]> {
 
   return nodes.flatMap((node): Rule[] => {
     const { id, name, description } = node;
-    const test = { id, name, description, results: resultsOf(id) };
+    const test = { id, name, description, node: pageOf(node), results: resultsOf(id) };
     if (node.kind === "test") return [{ ...test, kind: "test", ...describeTest(node) }];
-    if (node.kind === "unit_test")
-      return [{ ...test, kind: "unit_test", label: name, node: node.model, action: "error" }];
+    if (node.kind === "unit_test") return [{ ...test, kind: "unit_test", label: name, action: "error" }];
     return expectationsOf(node).map((rule) => ({
       id: `${id}/${rule.name}`,
       kind: "expectation",
@@ -79,14 +79,14 @@ function expectationStatus({ action, fail_above }: Expectation, { broken, seen }
   return broken / (seen ?? broken) > (fail_above ?? (action === "fail" ? 0 : 1)) ? "error" : "warn";
 }
 
-function describeTest({ name, generic, dependsOn, config, rawCode }: DataTestNode) {
+function describeTest({ name, generic, config, rawCode }: DataTestNode) {
   const action = config.test?.severity ?? "error";
-  if (!generic) return { label: name, node: dependsOn.at(-1), source: rawCode, action };
+  if (!generic) return { label: name, source: rawCode, action };
   const detail = Object.entries(generic.arguments)
     .filter(([key]) => key !== "model" && key !== "column_name")
     .map(([key, value]) => `${key}: ${argumentText(value)}`)
     .join(", ");
-  return { label: generic.name, node: generic.attachedTo, column: generic.column, detail: detail || undefined, action };
+  return { label: generic.name, column: generic.column, detail: detail || undefined, action };
 }
 
 function argumentText(value: unknown): string {

@@ -8,7 +8,6 @@ export const codegen = defineCommand({
   flags: {
     out: {
       type: "string",
-      requiresArg: true,
       describe: "The file, within the project [default: models/database.d.ts]",
     },
     check: { type: "boolean", describe: "Write nothing, and fail if the file is stale" },

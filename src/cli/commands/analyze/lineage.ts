@@ -12,7 +12,7 @@ export const lineage = defineCommand({
   flags: {
     upstream: { type: "boolean", describe: "Only what it comes from" },
     downstream: { type: "boolean", describe: "Only what it feeds" },
-    depth: { type: "number", requiresArg: true, describe: "How many steps to follow each way" },
+    depth: { type: "number", describe: "How many steps to follow each way" },
   },
   formats: ["tree", "mermaid", "dot"],
   examples: [

@@ -1,13 +1,10 @@
 import { counted, grouped } from "../../../base/wording.ts";
-import type { Cell, ModelDiff } from "../../../index.ts";
-import { defineCommand } from "../../command.ts";
+import type { ModelDiff } from "../../../index.ts";
+import { defineCommand, listFlag } from "../../command.ts";
 import { rowLimit } from "../../common-flags.ts";
 import type { Output } from "../../output.ts";
-import { cellText, printable } from "../../table.ts";
+import { printable, shownCell } from "../../table.ts";
 import { modelPositional, momentOf, storeFlag } from "./flags.ts";
-
-const columnList = (describe: string) => ({ type: "string", array: true, requiresArg: true, describe }) as const;
-const shown = (cell: Cell) => (cell === null ? "NULL" : cellText(cell));
 
 export const diff = defineCommand({
   usage: "diff <model> [from] [to]",
@@ -18,8 +15,8 @@ export const diff = defineCommand({
     to: { type: "string", describe: "A version or a time [default: the latest]" },
   },
   flags: {
-    key: columnList("The columns that identify a row [default: unique_key, else whole rows]"),
-    ignore: columnList("Columns to leave out"),
+    key: listFlag("The columns that identify a row [default: unique_key, else whole rows]"),
+    ignore: listFlag("Columns to leave out"),
     limit: { type: "number", default: 5, describe: "The most rows to show of each kind; 0 for all" },
     store: storeFlag,
   },
@@ -73,10 +70,10 @@ function printDiff(out: Output, { model, from, to, schema, key, rows, changedCol
   heading("Changed", samples.changed.length, rows.changed);
   const lines = samples.changed.flatMap((row) =>
     Object.entries(row.values).map(([name, value]) => [
-      row.key.map(shown).join(", "),
+      row.key.map(shownCell).join(", "),
       name,
-      shown(value.from),
-      shown(value.to),
+      shownCell(value.from),
+      shownCell(value.to),
     ]),
   );
   out.table([key.join(", "), "column", "from", "to"], lines);

@@ -12,7 +12,6 @@ export const modelsPositional = {
 export const storeFlag = {
   type: "string",
   choices: ["delta", "ducklake"],
-  requiresArg: true,
   describe: "Whose versions, for a model that is in both [default: delta]",
 } as const;
 

@@ -1,6 +1,7 @@
 import { counted, grouped } from "../../../base/wording.ts";
 import { defineCommand } from "../../command.ts";
 import { rowLimit } from "../../common-flags.ts";
+import { clockTime } from "../../report/units.ts";
 import { printable } from "../../table.ts";
 import { modelPositional, storeFlag } from "./flags.ts";
 
@@ -18,7 +19,7 @@ export const history = defineCommand({
     }
     const rows = result.versions.map((entry) => [
       String(entry.version),
-      entry.timestamp.slice(0, 19).replace("T", " "),
+      clockTime(entry.timestamp),
       entry.operation,
       ...[entry.rowsAdded, entry.rowsUpdated, entry.rowsRemoved].map((count) => (count === null ? "" : grouped(count))),
       entry.runId?.slice(0, 8) ?? "",

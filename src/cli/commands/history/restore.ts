@@ -1,20 +1,18 @@
 import { invalid } from "../../../base/faults.ts";
 import { counted } from "../../../base/wording.ts";
 import type { Restored } from "../../../index.ts";
-import { defineCommand } from "../../command.ts";
+import { defineCommand, textFlag } from "../../command.ts";
 import { printable } from "../../table.ts";
 import { modelsPositional, NO_TABLES, storeFlag, versionNumber } from "./flags.ts";
-
-const text = (describe: string) => ({ type: "string", requiresArg: true, describe }) as const;
 
 export const restore = defineCommand({
   usage: "restore [models..]",
   summary: "Put a model back to a version, or every model back as a run left it",
   positionals: { models: { ...modelsPositional, describe: "One model; with --run, any number [default: all]" } },
   flags: {
-    version: text("The version to go back to"),
-    timestamp: text("Go back to the version that was the latest at this time"),
-    run: text("Go back to how this run left things; the start of its id will do"),
+    version: textFlag("The version to go back to"),
+    timestamp: textFlag("Go back to the version that was the latest at this time"),
+    run: textFlag("Go back to how this run left things; the start of its id will do"),
     store: storeFlag,
     "dry-run": { type: "boolean", describe: "Say what would be restored, and change nothing" },
   },

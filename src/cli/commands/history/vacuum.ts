@@ -1,6 +1,7 @@
-import { counted, grouped } from "../../../base/wording.ts";
+import { counted } from "../../../base/wording.ts";
 import type { Vacuumed } from "../../../index.ts";
 import { defineCommand } from "../../command.ts";
+import { sizeText } from "../../report/units.ts";
 import { printable } from "../../table.ts";
 import { modelsPositional, NO_TABLES } from "./flags.ts";
 
@@ -11,7 +12,6 @@ export const vacuum = defineCommand({
   flags: {
     retain: {
       type: "string",
-      requiresArg: true,
       describe: 'How much history to keep: hours, or such as "30 days" [default: the model\'s retain, else 168]',
     },
     force: { type: "boolean", describe: "Allow less than the model's own retention" },
@@ -40,10 +40,7 @@ function describe({ model, retainHours, files, bytes = 0, snapshots }: Vacuumed,
   const kept = `keeping ${counted(retainHours, "hour")}`;
   const count = counted(files.length, "file");
   if (snapshots === undefined) {
-    const size =
-      files.length > 0
-        ? ` (${bytes < 1e6 ? `${Math.ceil(bytes / 1e3)} kB` : `${grouped(Math.round(bytes / 1e6))} MB`})`
-        : "";
+    const size = files.length > 0 ? ` (${sizeText(bytes)})` : "";
     return `${model}: ${dryRun ? "would delete" : "deleted"} ${count}${size}, ${kept}`;
   }
   const expired = counted(snapshots, "snapshot");

@@ -34,10 +34,9 @@ export const init = defineCommand({
   flags: {
     from: {
       type: "string",
-      requiresArg: true,
       describe: "Data files to draft sources, models and tests for: a folder, a file or a bucket",
     },
-    example: { type: "string", requiresArg: true, choices: ["lakehouse"], describe: "Copy an example project" },
+    example: { type: "string", choices: ["lakehouse"], describe: "Copy an example project" },
   },
   examples: [
     ["tsmodel init shop", "A small working project in shop/"],

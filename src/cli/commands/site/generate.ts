@@ -1,5 +1,6 @@
 import { pathToFileURL } from "node:url";
 import { defineCommand } from "../../command.ts";
+import { sizeText } from "../../report/units.ts";
 import { detailFlags, detailOptions } from "./detail-flags.ts";
 
 export const generate = defineCommand({
@@ -13,10 +14,7 @@ export const generate = defineCommand({
   async run(args, { api, options, out, format }) {
     const docs = await api.generateDocs({ ...options, ...detailOptions(args) });
     if (format === "json") out.json(docs);
-    else
-      out.line(
-        `Wrote the site (${(docs.bytes / 1e6).toFixed(1)} MB): ${out.colors.cyan(pathToFileURL(docs.file).href)}`,
-      );
+    else out.line(`Wrote the site (${sizeText(docs.bytes)}): ${out.colors.cyan(pathToFileURL(docs.file).href)}`);
     return 0;
   },
 });

@@ -1,7 +1,7 @@
 import { useMemo } from "preact/hooks";
+import { groupBy } from "../../../base/lists.ts";
 import type { ColumnRef } from "../../site-data.ts";
 import { type ColumnPath, keyOf } from "../model/column-path.ts";
-import { groupBy } from "../model/group-by.ts";
 import { isBuildable, labelOf, sortOf, testTrouble, useSite } from "../model/site.ts";
 import { SortIcon } from "../ui/node-link.tsx";
 import { BUILD_WORDS, FRESHNESS_WORDS, StatusIcon } from "../ui/status.tsx";

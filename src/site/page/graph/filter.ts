@@ -5,7 +5,7 @@ import { type Criterion, oneOf, parseSelector, type Selector } from "../../../gr
 import type { SiteNode } from "../../site-data.ts";
 import { labelOf, type Site } from "../model/site.ts";
 
-export interface Filtered {
+interface Filtered {
   /** Absent when the selectors are wrong. */
   readonly nodes?: readonly SiteNode[];
   readonly problem?: string;

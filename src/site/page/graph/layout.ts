@@ -1,6 +1,6 @@
 import { Graph, layout as runDagre } from "@dagrejs/dagre";
+import { groupBy } from "../../../base/lists.ts";
 import type { SiteNode } from "../../site-data.ts";
-import { groupBy } from "../model/group-by.ts";
 import type { Layers } from "../model/layers.ts";
 import { labelOf } from "../model/site.ts";
 import { textWidth } from "../model/text-width.ts";

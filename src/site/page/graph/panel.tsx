@@ -1,9 +1,9 @@
 import { ArrowLeft, ArrowUpRight, Crosshair, X } from "lucide-preact";
 import { useLayoutEffect, useRef } from "preact/hooks";
+import { groupBy } from "../../../base/lists.ts";
 import type { SiteNode } from "../../site-data.ts";
 import { type ColumnLink, type ColumnPath, keyOf } from "../model/column-path.ts";
 import { typeName } from "../model/format.ts";
-import { groupBy } from "../model/group-by.ts";
 import { changed, nodeHref, type Route } from "../model/route.ts";
 import { labelOf, useSite } from "../model/site.ts";
 import { summary } from "../ui/markdown.tsx";

@@ -1,5 +1,5 @@
+import { groupBy } from "../../../base/lists.ts";
 import type { ColumnInput, ColumnRef } from "../../site-data.ts";
-import { groupBy } from "./group-by.ts";
 import type { Site } from "./site.ts";
 
 export interface ColumnLink {

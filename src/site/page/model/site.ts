@@ -1,8 +1,8 @@
 import { createContext } from "preact";
 import { useContext } from "preact/hooks";
+import { groupBy } from "../../../base/lists.ts";
 import type { Rule, SiteData, SiteNode, SiteRun, Status } from "../../site-data.ts";
 import { plural } from "./format.ts";
-import { groupBy } from "./group-by.ts";
 import { assignLayers, type Layers } from "./layers.ts";
 
 /** The site's data, with the look-ups that every view needs. */

@@ -1,6 +1,6 @@
 import type { ComponentChildren } from "preact";
 import { useLayoutEffect, useRef } from "preact/hooks";
-import { ago, moment } from "../model/format.ts";
+import { ago, count, moment } from "../model/format.ts";
 
 interface Titled {
   readonly title: ComponentChildren;
@@ -93,10 +93,10 @@ export function Tabs({ label, look = "tabs", items }: TabsProps) {
   }, [items.findIndex(({ current }) => current)]);
   return (
     <nav ref={nav} class={look} aria-label={label}>
-      {items.map(({ title, to, current, count }) => (
+      {items.map(({ title, to, current, count: amount }) => (
         <a key={to} href={to} aria-current={current || undefined}>
           {title}
-          {count !== undefined && <span class="count">{count.toLocaleString("en-US")}</span>}
+          {amount !== undefined && <span class="count">{count(amount)}</span>}
         </a>
       ))}
     </nav>

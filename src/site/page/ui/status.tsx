@@ -3,7 +3,7 @@ import type { Status } from "../../site-data.ts";
 import { count } from "../model/format.ts";
 import { STATUSES } from "../model/site.ts";
 
-export type Wording = Readonly<Record<Status, string>>;
+type Wording = Readonly<Record<Status, string>>;
 
 export const BUILD_WORDS: Wording = {
   success: "Built",

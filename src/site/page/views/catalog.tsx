@@ -1,6 +1,6 @@
+import { groupBy } from "../../../base/lists.ts";
 import type { SiteMacro, SiteNode } from "../../site-data.ts";
 import { count, sentence } from "../model/format.ts";
-import { groupBy } from "../model/group-by.ts";
 import { href, type Route } from "../model/route.ts";
 import { labelOf, STATUSES, sortOf, useSite } from "../model/site.ts";
 import { FilterField, matcher } from "../ui/filter-field.tsx";

@@ -1,8 +1,8 @@
 import { Waypoints } from "lucide-preact";
 import { useLayoutEffect, useRef } from "preact/hooks";
+import { groupBy } from "../../../base/lists.ts";
 import type { SiteColumn, SiteNode } from "../../site-data.ts";
 import { count, percent, plural, typeName } from "../model/format.ts";
-import { groupBy } from "../model/group-by.ts";
 import { href } from "../model/route.ts";
 import { statusOfRule, useSite } from "../model/site.ts";
 import { Markdown } from "../ui/markdown.tsx";

@@ -1,5 +1,5 @@
+import { groupBy } from "../../../base/lists.ts";
 import { Charts } from "../charts/chart.tsx";
-import { groupBy } from "../model/group-by.ts";
 import { href, type Route } from "../model/route.ts";
 import { useSite } from "../model/site.ts";
 import { CodeCard } from "../ui/code.tsx";

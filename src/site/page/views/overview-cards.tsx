@@ -1,6 +1,6 @@
+import { groupBy } from "../../../base/lists.ts";
 import { figureText } from "../charts/chart.tsx";
 import { count, duration, percent, sentence } from "../model/format.ts";
-import { groupBy } from "../model/group-by.ts";
 import { href } from "../model/route.ts";
 import { isBuildable, useSite } from "../model/site.ts";
 import { NodeLink } from "../ui/node-link.tsx";

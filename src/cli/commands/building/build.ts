@@ -8,7 +8,7 @@ export const build = defineCommand({
   flags: {
     ...runFlags,
     watch: { type: "boolean", describe: "Build again when a project file or a raw file changes" },
-    cron: { type: "string", requiresArg: true, describe: "Build at each time of a cron expression, until stopped" },
+    cron: { type: "string", describe: "Build at each time of a cron expression, until stopped" },
   },
   examples: [
     ["tsmodel build", "Build and test everything that has changed"],

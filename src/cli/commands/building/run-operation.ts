@@ -6,7 +6,7 @@ export const runOperation = defineCommand({
   usage: "run-operation <macro>",
   summary: "Call a macro, with the warehouse open for writing",
   positionals: { macro: { type: "string", demandOption: true, describe: "Its name, or package.name" } },
-  flags: { args: { type: "string", requiresArg: true, describe: "Its arguments, as YAML: '{days: 7}'" } },
+  flags: { args: { type: "string", describe: "Its arguments, as YAML: '{days: 7}'" } },
   examples: [["tsmodel run-operation archive_orders --args '{days: 90}'", "Call a macro with one argument"]],
   async run({ macro, args }, { api, options, format, out }) {
     const result = await api.runOperation(macro, { ...options, args: parseArguments(args, api) });

@@ -1,16 +1,10 @@
 import { counted } from "../../../base/wording.ts";
 import type { LandedFile, LandProgress } from "../../../index.ts";
-import { defineCommand } from "../../command.ts";
+import { defineCommand, textFlag } from "../../command.ts";
 import type { Output } from "../../output.ts";
+import { liveLines } from "../../report/live-lines.ts";
+import { sizeText } from "../../report/units.ts";
 import { printable } from "../../table.ts";
-
-const text = (describe: string) => ({ type: "string", requiresArg: true, describe }) as const;
-const FRAME_MS = 100;
-
-function sizeText(bytes: number): string {
-  const power = Math.min(3, Math.floor(Math.log10(Math.max(1, bytes)) / 3));
-  return `${(bytes / 1000 ** power).toFixed(Math.min(power, 1))} ${["B", "kB", "MB", "GB"][power]}`;
-}
 
 function progressLine({ path, step, bytes, size }: LandProgress): string {
   const share = size ? ` of ${sizeText(size)} (${Math.floor((bytes / size) * 100)}%)` : "";
@@ -19,12 +13,9 @@ function progressLine({ path, step, bytes, size }: LandProgress): string {
 
 /** A line for each file that has ended and, on a terminal, those under way beneath them. */
 async function display(out: Output) {
-  const live = out.textStream.isTTY && process.env.TERM !== "dumb";
-  const paint = live ? (await import("log-update")).createLogUpdate(out.textStream, { showCursor: true }) : undefined;
+  const live = await liveLines(out);
   const moving = new Map<string, LandProgress>();
-  const draw = () => moving.size > 0 && paint?.([...moving.values()].map(progressLine).join("\n"));
-  const timer = setInterval(draw, FRAME_MS);
-  out.beforeWrite = paint?.clear;
+  live?.start(() => [...moving.values()].map(progressLine));
   return {
     onProgress: (progress: LandProgress) => void moving.set(progress.path, progress),
     onFile({ path, status, size }: LandedFile) {
@@ -33,10 +24,7 @@ async function display(out: Output) {
       moving.delete(path);
       out.line(`${color(status.padEnd(9))}  ${printable(path)}${size === undefined ? "" : `  ${dim(sizeText(size))}`}`);
     },
-    stop() {
-      clearInterval(timer);
-      paint?.clear();
-    },
+    stop: () => live?.stop(),
   };
 }
 
@@ -48,9 +36,11 @@ export const land = defineCommand({
     files: { type: "string", array: true, demandOption: true, describe: "Files, folders or URLs" },
   },
   flags: {
-    "ingestion-date": text("Put them under ingestion_date=YYYY-MM-DD [default: today in UTC, if the source has those]"),
-    folder: text("The folder to use where the source's pattern has a wildcard"),
-    name: text("A name for the copy of a single file"),
+    "ingestion-date": textFlag(
+      "Put them under ingestion_date=YYYY-MM-DD [default: today in UTC, if the source has those]",
+    ),
+    folder: textFlag("The folder to use where the source's pattern has a wildcard"),
+    name: textFlag("A name for the copy of a single file"),
     overwrite: { type: "boolean", describe: "Replace a file that is there with other content" },
     "dry-run": { type: "boolean", describe: "Say where each file would go, and copy nothing" },
   },

@@ -9,7 +9,7 @@ export const show = defineCommand({
   positionals: { node: { type: "string", describe: "The same as --select" } },
   flags: {
     ...selectFlags,
-    inline: { type: "string", requiresArg: true, describe: "SQL to preview in place of a node" },
+    inline: { type: "string", describe: "SQL to preview in place of a node" },
     limit: { type: "number", default: 5, describe: "The most rows to print; 0 for all" },
   },
   formats: ["csv"],

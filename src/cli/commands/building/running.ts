@@ -46,7 +46,7 @@ export function runOptions(args: RunArgs): RunOptions {
   };
 }
 
-export interface Reporter {
+interface Reporter {
   /** The command's common options, with progress drawn. */
   readonly options: CommandContext["options"];
   /** Prints the summary, and gives the exit code. */

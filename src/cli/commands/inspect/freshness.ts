@@ -1,5 +1,6 @@
 import { defineCommand } from "../../command.ts";
 import { selectFlags, selectOptions } from "../../common-flags.ts";
+import { clockTime } from "../../report/units.ts";
 
 function age(seconds: number | undefined): string {
   if (seconds === undefined) return "";
@@ -16,7 +17,7 @@ export const freshness = defineCommand({
   async run(args, { api, options, out, format }) {
     const results = await api.sourceFreshness({ ...options, ...selectOptions(args) });
     const rows = results.map(({ status, name, maxLoadedAt, ageSeconds, warnAfterSeconds, errorAfterSeconds }) => [
-      ...[status, name, maxLoadedAt?.toISOString().slice(0, 19).replace("T", " ") ?? "none"],
+      ...[status, name, maxLoadedAt ? clockTime(maxLoadedAt.toISOString()) : "none"],
       ...[ageSeconds, warnAfterSeconds, errorAfterSeconds].map(age),
     ]);
     if (format === "json") out.json(results);

@@ -3,7 +3,7 @@ import type { PastRun, PastRunDetails } from "../../../index.ts";
 import { defineCommand } from "../../command.ts";
 import { rowLimit } from "../../common-flags.ts";
 import type { Output } from "../../output.ts";
-import { duration } from "../../report/result-line.ts";
+import { clockTime, duration } from "../../report/units.ts";
 
 const figure = (count: number | null) => (count ? grouped(count) : "");
 
@@ -24,7 +24,7 @@ function printRuns(out: Output, runs: readonly PastRun[]): void {
     "quarantined",
   ];
   const rows = runs.map((run) => [
-    ...[run.runId.slice(0, 8), run.startedAt.slice(0, 19).replace("T", " "), run.command, run.status],
+    ...[run.runId.slice(0, 8), clockTime(run.startedAt), run.command, run.status],
     ...[
       `${run.user ?? ""}@${run.host}`,
       run.commit?.slice(0, 7) ?? "",

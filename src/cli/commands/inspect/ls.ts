@@ -35,7 +35,6 @@ export const ls = defineCommand({
       type: "string",
       choices: ["selector", "name", "path", "json"],
       default: "selector",
-      requiresArg: true,
       describe: "What each line shows",
     },
   },
