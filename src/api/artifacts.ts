@@ -24,9 +24,9 @@ export function writeArtifact({ targetDir, secrets }: Project, path: string, tex
   return writeWhole(join(targetDir, path), secrets.redact(text));
 }
 
-/** Writes JSON under the target folder. Each string is redacted by itself: a mask in the finished text could break it. */
+/** Writes JSON under the target folder, with no secret in it. */
 export function writeJsonArtifact({ targetDir, secrets }: Project, path: string, data: object): string {
-  return writeWhole(join(targetDir, path), JSON.stringify(data, secrets.replacer));
+  return writeWhole(join(targetDir, path), secrets.json(data));
 }
 
 /**

@@ -1,15 +1,15 @@
-import { join, posix } from "node:path";
+import { posix } from "node:path";
 import { type Fault, TsmodelError } from "../base/faults.ts";
 import { withInputs } from "../build/inputs/node-inputs.ts";
 import { faultsOf } from "../build/locate-error.ts";
 import { previewSql } from "../build/preview.ts";
 import { Shapes } from "../build/shapes.ts";
 import type { SqlNode } from "../compile/manifest.ts";
-import { manifestJson } from "../compile/manifest-json.ts";
-import { writeArtifact, writeWhole } from "./artifacts.ts";
+import { writeArtifact } from "./artifacts.ts";
 import type { SelectOptions } from "./run-options.ts";
 import { select } from "./selection.ts";
 import { loadManifest, withSession } from "./session.ts";
+import { writeManifest } from "./write-manifest.ts";
 
 /** A node's SQL after rendering. */
 export interface CompiledNode {
@@ -53,7 +53,7 @@ export async function compileNodes(
       }
     });
   });
-  writeWhole(join(project.targetDir, "manifest.json"), JSON.stringify(manifestJson(manifest)));
+  writeManifest(manifest);
   if (faults.length > 0) throw new TsmodelError("failed", faults);
   return compiled;
 }

@@ -1,4 +1,3 @@
-import { join } from "node:path";
 import { invalid, messageOf } from "../base/faults.ts";
 import { executeRun, type RunRequest } from "../build/execute-run.ts";
 import type { Reader } from "../build/inputs/node-inputs.ts";
@@ -6,11 +5,11 @@ import { parseInstant } from "../build/microbatch.ts";
 import { planTasks, type Task } from "../build/plan.ts";
 import type { RunResult } from "../build/results.ts";
 import type { Manifest, Node } from "../compile/manifest.ts";
-import { manifestJson } from "../compile/manifest-json.ts";
-import { runResultsJson, writeJsonArtifact, writeWhole } from "./artifacts.ts";
+import { runResultsJson, writeJsonArtifact } from "./artifacts.ts";
 import type { RunCommand, RunOptions } from "./run-options.ts";
 import { select } from "./selection.ts";
 import { loadManifest, withSession } from "./session.ts";
+import { writeManifest } from "./write-manifest.ts";
 
 export const KINDS: Readonly<Record<RunCommand, readonly Node["kind"][]>> = {
   build: ["seed", "snapshot", "model", "test", "unit_test"],
@@ -36,7 +35,7 @@ export async function executeManifest(
     const settling = reader.workspace.warehouse.settle();
     try {
       writeJsonArtifact(manifest.project, "run_results.json", runResultsJson(result, request.arguments));
-      writeWhole(join(manifest.project.targetDir, "manifest.json"), JSON.stringify(manifestJson(manifest)));
+      writeManifest(manifest);
     } catch (error) {
       options.onEvent?.({ type: "warning", fault: { message: messageOf(error) } });
     }

@@ -134,6 +134,6 @@ function infoOf({ project }: Manifest, node: Node): NodeInfo {
     tags,
     dependsOn,
     ...("relation" in node && { schema: node.relation.schema, alias: node.relation.name }),
-    config: JSON.parse(JSON.stringify(config.written, project.secrets.replacer)) as NodeInfo["config"],
+    config: JSON.parse(project.secrets.json(config.written)) as NodeInfo["config"],
   };
 }

@@ -11,31 +11,40 @@ const SHAPES = [
   /(\b(?:AccountKey|SharedAccessSignature|password)=)[^\s;'"]+/gi,
 ];
 
+function mayHaveShape(text: string): boolean {
+  return text.includes("=") || text.includes("://");
+}
+
+function inJson(text: string): string {
+  return JSON.stringify(text).slice(1, -1);
+}
+
 /** The secret values that one project has seen. Text passes through `redact` on its way to any output or record. */
 export class Secrets {
   #values: string[] = [];
 
   add(value: string | undefined): void {
     if (value === undefined || value.length < SHORTEST) return;
-    const spellings = [
-      value,
-      value.replaceAll("'", "''"),
-      JSON.stringify(value).slice(1, -1),
-      encodeURIComponent(value),
-    ];
+    const spellings = [value, value.replaceAll("'", "''"), inJson(value), encodeURIComponent(value)];
     // Longest first, so that a secret that holds another is hidden whole.
     this.#values = [...new Set([...this.#values, ...spellings])].sort((a, b) => b.length - a.length);
   }
 
   redact(text: string): string {
-    const known = this.#values.reduce((rest, value) => rest.replaceAll(value, MASK), text);
-    if (!known.includes("=") && !known.includes("://")) return known;
+    let known = text;
+    for (const value of this.#values) known = known.replaceAll(value, MASK);
+    if (!mayHaveShape(known)) return known;
     return SHAPES.reduce((rest, shape) => rest.replace(shape, `$1${MASK}`), known);
   }
 
-  /** For `JSON.stringify`. */
-  readonly replacer = (_key: string, value: unknown): unknown =>
-    typeof value === "string" ? this.redact(value) : value;
+  /** Data as JSON. Each string is redacted by itself, since a mask in the finished text could break it. */
+  json(data: unknown): string {
+    const text = JSON.stringify(data);
+    // A replacer makes it several times slower.
+    const isClear = !mayHaveShape(text) && !this.#values.some((value) => text.includes(inJson(value)));
+    if (isClear) return text;
+    return JSON.stringify(data, (_key, value: unknown) => (typeof value === "string" ? this.redact(value) : value));
+  }
 
   redactFault(fault: Fault): Fault {
     const { message, excerpt, hint } = fault;

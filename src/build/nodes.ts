@@ -51,11 +51,8 @@ export function quarantineOf(relation: Relation): Relation {
 export function summaryOf(node: RunnableNode | OperationNode): NodeSummary {
   const { id, name, kind, config } = node;
   const stored = node.kind === "operation" ? undefined : asStored(node);
-  return {
-    id,
-    name,
-    kind,
-    materialized: config.materialized,
-    ...(stored && { relation: relationLabel(stored.relation) }),
-  };
+  const { materialized } = config;
+  return stored
+    ? { id, name, kind, materialized, relation: relationLabel(stored.relation) }
+    : { id, name, kind, materialized };
 }

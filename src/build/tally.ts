@@ -22,7 +22,7 @@ export class Tally {
         row.map((cell) => (typeof cell === "string" ? secrets.redact(cell) : cell)),
       ),
     };
-    const result = { ...summaryOf(node), ...outcome, faults, message, sample, startedAt, seconds };
+    const result = Object.assign(summaryOf(node), outcome, { faults, message, sample, startedAt, seconds });
     this.all.push(result);
     if (isFailure(result)) this.failed = true;
     if (isFailure(result) || result.status === "skipped") this.#unsound.add(node.id);

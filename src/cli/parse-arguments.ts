@@ -1,4 +1,4 @@
-import { Parser } from "yargs/helpers";
+import parser from "yargs-parser";
 import { invalid, type TsmodelError } from "../base/faults.ts";
 import { didYouMean } from "../base/suggest.ts";
 import { type Command, type Flags, nameOf } from "./command.ts";
@@ -39,7 +39,7 @@ export function formatIn(argv: readonly string[]): string {
 function parse(words: readonly string[], flags: Flags) {
   const entries = Object.entries(flags);
   const named = (type: string) => entries.filter(([, flag]) => flag.type === type).map(([name]) => name);
-  return Parser.detailed(
+  return parser.detailed(
     words.map((word) => (/^-([^=]*\s|$)/.test(word) ? LITERAL + word : word)),
     {
       alias: Object.fromEntries(entries.map(([name, { alias = [] }]) => [name, [alias].flat()])),

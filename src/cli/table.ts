@@ -1,4 +1,4 @@
-import stringWidth from "string-width";
+import { createRequire } from "node:module";
 import { counted } from "../base/wording.ts";
 import type { Cell, ResultTable } from "../index.ts";
 
@@ -84,6 +84,15 @@ export function csvLines({ columns, rows }: ResultTable): string[] {
     row.map((cell, index) => (cell === null ? "" : field(cellText(cell), isText[index] ?? false))).join(","),
   );
   return [columns.map(({ name }) => field(name, true)).join(","), ...lines];
+}
+
+let measure: typeof import("string-width").default | undefined;
+
+/** The library takes longer to load than `--help` does to print, so plain text goes without it. */
+function stringWidth(text: string): number {
+  if (/^[ -~]*$/.test(text)) return text.length;
+  measure ??= (createRequire(import.meta.url)("string-width") as typeof import("string-width")).default;
+  return measure(text);
 }
 
 function shorten(text: string, longest: number): string {

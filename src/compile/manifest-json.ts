@@ -1,4 +1,5 @@
 import { packageVersion } from "../base/package-root.ts";
+import { remembered } from "../base/remembered.ts";
 import { Float, HostObject, toJs } from "../jinja/index.ts";
 import type { Project, Values } from "../project/project.ts";
 import { macroName } from "./context/macro-library.ts";
@@ -94,28 +95,25 @@ function docsJson(project: Project): Section {
   return Object.fromEntries(entries);
 }
 
-/** Copies only what has to change. `redacted` spares the search for secrets in text that repeats, as most does. */
-function plain(value: unknown, project: Project, redacted: Map<string, string>): unknown {
-  if (typeof value === "string") {
-    // A secret is known by its value or its shape, and neither is this short.
-    if (value.length < 4) return value;
-    let safe = redacted.get(value);
-    if (safe === undefined) {
-      safe = project.secrets.redact(value);
-      redacted.set(value, safe);
-    }
-    return safe;
-  }
+/** Copies only what has to change. Most nodes share their config with others, and `configs` has each looked at once. */
+function plain(value: unknown, project: Project, configs: Map<unknown, unknown>): unknown {
+  if (typeof value === "string") return project.secrets.redact(value);
   if (typeof value === "bigint") return String(value);
   if (typeof value !== "object" || value === null) return value;
   if (value instanceof Date) return value.toISOString();
-  if (value instanceof Float || value instanceof HostObject) return plain(toJs(value), project, redacted);
+  if (value instanceof Float || value instanceof HostObject) return plain(toJs(value), project, configs);
   let result = value as Record<string, unknown>;
   for (const key in value) {
-    const safe = plain(result[key], project, redacted);
-    if (safe === result[key]) continue;
+    const part = result[key];
+    if (part === null) continue;
+    const safe = key === "config" ? plainConfig(part, project, configs) : plain(part, project, configs);
+    if (safe === part) continue;
     if (result === value) result = (Array.isArray(value) ? [...value] : { ...value }) as Record<string, unknown>;
     result[key] = safe;
   }
   return result;
+}
+
+function plainConfig(config: unknown, project: Project, configs: Map<unknown, unknown>): unknown {
+  return remembered(configs, config, () => plain(config, project, configs));
 }

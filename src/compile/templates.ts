@@ -1,3 +1,4 @@
+import { remembered } from "../base/remembered.ts";
 import type { TypeScriptModel } from "../client/model-parts.ts";
 import { parse, type Template } from "../jinja/index.ts";
 import type { Project } from "../project/project.ts";
@@ -9,7 +10,7 @@ class Templates {
   readonly macros: MacroLibrary;
   /** By file. */
   readonly typeScript = new Map<string, TypeScriptModel>();
-  readonly #parsed = new Map<string, Template>();
+  readonly #parsed = new Map<string, { readonly rawCode: string; readonly template: Template }>();
 
   constructor(project: Project) {
     this.macros = new MacroLibrary(project);
@@ -17,9 +18,9 @@ class Templates {
 
   of({ id, rawCode, place, codeLine }: Pick<SqlNode, "id" | "rawCode" | "place" | "codeLine">): Template {
     const known = this.#parsed.get(id);
-    if (known?.source === rawCode && known.file === place.file) return known;
+    if (known?.rawCode === rawCode && known.template.file === place.file) return known.template;
     const template = parse(rawCode, place.file, codeLine);
-    this.#parsed.set(id, template);
+    this.#parsed.set(id, { rawCode, template });
     return template;
   }
 }
@@ -27,10 +28,5 @@ class Templates {
 const byProject = new WeakMap<Project["packages"], Templates>();
 
 export function templatesOf(project: Project): Templates {
-  let templates = byProject.get(project.packages);
-  if (!templates) {
-    templates = new Templates(project);
-    byProject.set(project.packages, templates);
-  }
-  return templates;
+  return remembered(byProject, project.packages, () => new Templates(project));
 }

@@ -1,15 +1,13 @@
 import { resolve } from "node:path";
 import { type Fault, invalid, TsmodelError } from "../base/faults.ts";
 import { didYouMean } from "../base/suggest.ts";
-import { configJson } from "../compile/json/config-json.ts";
-import { withinPackage } from "../compile/json/node-json.ts";
 import type { Manifest, Node } from "../compile/manifest.ts";
 import type { Project } from "../project/project.ts";
 import { earlierRun } from "./earlier-run.ts";
 import { evaluateSelector } from "./evaluate.ts";
 import { Graph } from "./graph.ts";
-import type { Selectable } from "./methods.ts";
 import { parseDefinition } from "./named-selectors.ts";
+import { SelectableNode } from "./selectable-node.ts";
 import {
   type Criterion,
   INDIRECT_SELECTIONS,
@@ -50,14 +48,14 @@ export function selectNodes(manifest: Manifest, options: SelectOptions = {}): Se
   const { project, nodes, disabled } = manifest;
   const mode = options.indirectSelection ?? project.flags.indirect_selection ?? "eager";
   const indirect = oneOf(String(mode), INDIRECT_SELECTIONS, "a kind of indirect selection");
-  const graph = new Graph(Array.from(nodes.values(), (node) => selectable(project, node)));
+  const graph = new Graph(Array.from(nodes.values(), (node) => new SelectableNode(project, node)));
   const { selector, conflicts } = selectorOf(project, options);
   const { ids, excluded, misses } = evaluateSelector(graph, selector, {
     indirect,
     project,
     named: namedSelectors(project),
     fromEarlierRun: earlierRun(manifest, options.state === undefined ? undefined : resolve(project.dir, options.state)),
-    disabled: disabled.map((node) => selectable(project, node)),
+    disabled: disabled.map((node) => new SelectableNode(project, node)),
   });
   const faults = [...conflicts, ...misses];
   if (faults.length > 0 && project.behaviour.strictSelectors) throw new TsmodelError("invalid", faults);
@@ -97,24 +95,5 @@ function namedSelectors({ selectors }: Project): (criterion: Criterion) => Selec
     const selector = parsed.get(name) ?? parseDefinition(entry.definition, entry.place);
     parsed.set(name, selector);
     return selector;
-  };
-}
-
-function selectable(project: Project, node: Node): Selectable {
-  const { id, kind, name, fqn, tags, dependsOn, place } = node;
-  return {
-    ...{ id, kind, name, fqn, tags, dependsOn, package: node.package, file: place.file },
-    propertiesFile: node.propertiesPlace?.file,
-    sourceName: node.kind === "source" ? node.sourceName : undefined,
-    testName: node.kind === "test" ? node.generic?.name : undefined,
-    version: node.kind === "model" ? node.version : undefined,
-    latestVersion: node.kind === "model" ? node.latestVersion : undefined,
-    // Few selectors ask for these two.
-    get packageFile() {
-      return node.package === project.name ? undefined : withinPackage(project, node.package, place.file);
-    },
-    get config() {
-      return configJson(node);
-    },
   };
 }

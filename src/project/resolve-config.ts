@@ -1,10 +1,12 @@
 import type { Fault, Place } from "../base/faults.ts";
+import { remembered } from "../base/remembered.ts";
 import { registerStorageSecrets } from "../storage/options.ts";
 import { checkLayer } from "./config/check-layer.ts";
 import { checkCombinations, type Judged, unsupportedConfig } from "./config/config-rules.ts";
-import { inheritedLayers } from "./config/folder-defaults.ts";
+import { type InheritedLayers, inheritedLayers } from "./config/folder-defaults.ts";
 import { mergeLayers } from "./config/merge-layers.ts";
 import { normalForm } from "./config/normal-form.ts";
+import { SharedConfigs } from "./config/shared-configs.ts";
 import type { NodeConfig } from "./node-config.ts";
 import type { ConfigLayer, ConfigSection, Project } from "./project.ts";
 import { Report } from "./report.ts";
@@ -38,13 +40,35 @@ export function resolveConfig(
   layers: readonly ConfigLayer[],
   { partial = false }: { readonly partial?: boolean } = {},
 ): ResolvedConfig {
-  const { section, fqn } = subject;
-  const report = new Report(project.dir);
   const [root] = project.packages;
   const own = project.packages.find(({ name }) => name === subject.package) ?? root;
+  const inherited = inheritedLayers(own.folderDefaults, root.folderDefaults, subject.section, subject.fqn);
+  const shared = partial ? undefined : sharedConfigs(project).slot(subject.section, inherited, layers);
+  if (shared?.resolved) return shared.resolved;
+  const resolved = mergeAndJudge(project, subject, inherited, layers, partial);
+  // Anything but a clean result names the node or its place.
+  const isClean = resolved.faults.length + resolved.warnings.length === 0 && resolved.unsupported === undefined;
+  if (shared && isClean) shared.resolved = resolved;
+  return resolved;
+}
+
+const byProject = new WeakMap<Project, SharedConfigs<ResolvedConfig>>();
+
+function sharedConfigs(project: Project): SharedConfigs<ResolvedConfig> {
+  return remembered(byProject, project, () => new SharedConfigs());
+}
+
+function mergeAndJudge(
+  project: Project,
+  subject: ConfigSubject,
+  { under, over }: InheritedLayers,
+  layers: readonly ConfigLayer[],
+  partial: boolean,
+): ResolvedConfig {
+  const { section } = subject;
+  const report = new Report(project.dir);
   const stack = (some: readonly ConfigLayer[], inherited: boolean) =>
     some.map((layer) => ({ layer, inherited, checked: checkLayer(layer, section, project, report) }));
-  const { under, over } = inheritedLayers(own.folderDefaults, root.folderDefaults, section, fqn);
   const merged = mergeLayers([...stack(under, true), ...stack(layers, false), ...stack(over, true)]);
   const config = normalForm(project, section, merged);
   registerStorageSecrets(config.publish?.storage, project.secrets);

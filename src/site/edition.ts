@@ -13,7 +13,7 @@ export function makeEdition(manifest: Manifest, { data, stored }: Collected, ser
   const files = new Map([
     ["index.html", renderHtml(data, secrets, served ? id : undefined)],
     ["manifest.json", JSON.stringify(manifestJson(manifest))],
-    ["catalog.json", JSON.stringify(catalogJson(manifest, stored), secrets.replacer)],
+    ["catalog.json", secrets.json(catalogJson(manifest, stored))],
   ]);
   return { id, files };
 }

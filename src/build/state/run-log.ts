@@ -25,7 +25,7 @@ export class RunLog {
     const run = {
       run_id: invocation.id,
       command: invocation.command,
-      arguments: JSON.stringify(options, project.secrets.replacer),
+      arguments: project.secrets.json(options),
       status: "running",
       started_at: invocation.startedAt,
       user_name: userName(),

@@ -1,5 +1,8 @@
+import { remembered } from "../../base/remembered.ts";
+import { spellingsOf } from "../../compile/context/macro-library.ts";
 import type { DataTestNode, Manifest } from "../../compile/manifest.ts";
 import { templatesOf } from "../../compile/templates.ts";
+import type { Project } from "../../project/project.ts";
 import { SqlError } from "../../warehouse/sql-error.ts";
 import { relationSql } from "../../warehouse/sql-text.ts";
 import type { Reader } from "../inputs/node-inputs.ts";
@@ -49,12 +52,18 @@ export function asPlainTest(
   return { node, table, holds, evidence };
 }
 
+const overridden = new WeakMap<Project, ReadonlySet<string>>();
+
 function isOverridden({ project }: Manifest, test: string): boolean {
-  const { macros } = templatesOf(project);
-  const names = [`test_${test}`, "get_where_subquery", "ref"];
-  return project.packages.some((owner) =>
-    names.some((name) => ["", "default__", "duckdb__"].some((prefix) => macros.mayHave(owner.name, prefix + name))),
-  );
+  const find = () => {
+    const { macros } = templatesOf(project);
+    const isDefined = (name: string) =>
+      project.packages.some((owner) => spellingsOf(name).some((spelling) => macros.mayHave(owner.name, spelling)));
+    return new Set(
+      [...CONDITIONS.keys()].filter((one) => [`test_${one}`, "get_where_subquery", "ref"].some(isDefined)),
+    );
+  };
+  return remembered(overridden, project, find).has(test);
 }
 
 /**

@@ -1,3 +1,4 @@
+import { remembered } from "../../base/remembered.ts";
 import {
   callValue,
   fromJs,
@@ -78,11 +79,11 @@ export class TemplateContext implements Context {
   }
 
   builtin(name: string): Value | undefined {
-    return remember(this.#made, name, () => BUILTINS.get(name)?.(this));
+    return remembered(this.#made, name, () => BUILTINS.get(name)?.(this));
   }
 
   macroIn(packageName: string, name: string): Value | undefined {
-    return remember(this.#made, `${packageName}.${name}`, () => {
+    return remembered(this.#made, `${packageName}.${name}`, () => {
       const macro = packageName === DBT ? this.#dbtMacro(name) : this.#bind(packageName, name);
       if (!macro) return undefined;
       const overridden = this.#override(`${packageName}.${name}`) ?? (packageName === DBT && this.#override(name));
@@ -91,7 +92,7 @@ export class TemplateContext implements Context {
   }
 
   #find(name: string): Value | undefined {
-    return remember(this.#names, name, () => {
+    return remembered(this.#names, name, () => {
       const value =
         this.#override(name) ??
         this.macroIn(this.pass.package.name, name) ??
@@ -157,14 +158,6 @@ export class TemplateContext implements Context {
       }
     });
   }
-}
-
-function remember<T>(known: Map<string, T>, key: string, make: () => T): T {
-  const value = known.get(key);
-  if (value !== undefined || known.has(key)) return value as T;
-  const made = make();
-  known.set(key, made);
-  return made;
 }
 
 /** A package or the whole context, which packages also treat as a dict: `context.get("my_macro")`. */

@@ -1,4 +1,5 @@
 import { invalid } from "../../base/faults.ts";
+import { remembered } from "../../base/remembered.ts";
 import { callValue, fromJs, str, type Value } from "../../jinja/index.ts";
 import type { Package } from "../../project/project.ts";
 import type { Relation } from "../../warehouse/sql-text.ts";
@@ -11,7 +12,8 @@ import { nodeJson } from "../json/node-json.ts";
 import type { AnyNode } from "../manifest.ts";
 import { RecordingPass } from "./recording-pass.ts";
 
-type Part = "database" | "schema" | "alias";
+const PARTS = ["database", "schema", "alias"] as const;
+type Part = (typeof PARTS)[number];
 
 /** Where a node is built, by the project's `generate_*_name` macros if it has any. */
 export function nameRelation(environment: Environment, owner: Package, node: AnyNode): Relation {
@@ -48,16 +50,23 @@ export function inDatabase(own: string, database: string | undefined, relation: 
   return database === undefined || database.toLowerCase() === own.toLowerCase() ? relation : { database, ...relation };
 }
 
-function ownGenerator(environment: Environment, owner: Package, part: Part): Value | undefined {
-  const { project, macros } = environment;
-  const name = `generate_${part}_name`;
-  const overridden =
+const generated = new WeakMap<Package, readonly Part[]>();
+
+/** The parts of a name for which a macro of the user's takes the place of dbt's. */
+function generatedParts({ project, macros }: Environment, owner: Package): readonly Part[] {
+  const isOverridden = (name: string) =>
     [owner.name, project.name].some((candidate) => macros.find(candidate, name)) ||
     (project.dispatch.dbt ?? [project.name]).some(
       (candidate) =>
         candidate !== DBT && (macros.find(candidate, `default__${name}`) ?? macros.find(candidate, `duckdb__${name}`)),
     );
-  if (!overridden) return undefined;
+  return remembered(generated, owner, () => PARTS.filter((part) => isOverridden(`generate_${part}_name`)));
+}
+
+function ownGenerator(environment: Environment, owner: Package, part: Part): Value | undefined {
+  if (!generatedParts(environment, owner).includes(part)) return undefined;
+  const { project, macros } = environment;
+  const name = `generate_${part}_name`;
   // The macro sees the vars and the other macros of the package that defines it.
   const home = macros.find(owner.name, name) ? owner : project.packages[0];
   return new TemplateContext(environment, new RecordingPass(project, home, () => undefined)).lookup(name);

@@ -1,5 +1,6 @@
 import { hash } from "node:crypto";
-import { Dict, fromJs, repr, str, type Value } from "../../jinja/index.ts";
+import { Dict, fromJs, repr, str } from "../../jinja/index.ts";
+import { isMapping } from "../../project/files/written.ts";
 import type { TestDeclaration, Values } from "../../project/project.ts";
 import type { Reference } from "../manifest.ts";
 import { modelArgument } from "../reference-text.ts";
@@ -33,14 +34,15 @@ export function nameTest(
   const metadata = { kwargs: { ...args, model: modelArgument(subject) }, name: test, namespace: namespace ?? null };
   return {
     name,
-    hash: md5(name + repr(asSortedText(fromJs(metadata)))).slice(-10),
+    hash: md5(name + sortedRepr(metadata)).slice(-10),
     alias: chosen === undefined && name.length >= LONG_NAME ? `${stem.slice(0, 30)}_${md5(name)}` : undefined,
   };
 }
 
-function asSortedText(value: Value): Value {
-  if (Array.isArray(value)) return value.map(asSortedText);
-  if (!(value instanceof Dict)) return str(value);
-  const entries = value.entries().map(([key, item]): [string, Value] => [str(key), asSortedText(item)]);
-  return new Dict(entries.sort(([a], [b]) => (a < b ? -1 : 1)));
+/** As Python prints it, with the keys in order and every other value as text. */
+function sortedRepr(value: unknown): string {
+  if (Array.isArray(value)) return `[${value.map(sortedRepr).join(", ")}]`;
+  if (!isMapping(value)) return repr(str(fromJs(value)));
+  const keys = Object.keys(value).sort();
+  return `{${keys.map((key) => `${repr(key)}: ${sortedRepr(value[key])}`).join(", ")}}`;
 }

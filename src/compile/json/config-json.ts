@@ -1,4 +1,5 @@
-import type { Hook } from "../../project/node-config.ts";
+import { remembered } from "../../base/remembered.ts";
+import type { Hook, NodeConfig } from "../../project/node-config.ts";
 import type { Values } from "../../project/project.ts";
 import type { AnyNode, SourceNode } from "../manifest.ts";
 
@@ -58,9 +59,17 @@ const DEFAULTS: Readonly<Record<AnyNode["kind"], Values>> = {
   exposure: {},
 };
 
+/** Nodes that share a config share its JSON. */
+const known = new WeakMap<NodeConfig, Map<AnyNode["kind"], Values>>();
+
 /** A node's config as dbt's templates and manifest have it: what was written, over dbt's defaults. */
 export function configJson(node: AnyNode): Values {
-  const { config, kind } = node;
+  if (node.kind === "source") return Object.assign(writtenJson(node), { freshness: freshnessJson(node) });
+  const byKind = remembered(known, node.config, () => new Map<AnyNode["kind"], Values>());
+  return remembered(byKind, node.kind, () => writtenJson(node));
+}
+
+function writtenJson({ config, kind }: AnyNode): Values {
   const json: Record<string, unknown> = Object.assign({}, DEFAULTS[kind]);
   for (const [key, value] of Object.entries(config.written))
     if (!/^(pre|post)_hook$|^__proto__$/.test(key)) json[key] = value;
@@ -68,9 +77,8 @@ export function configJson(node: AnyNode): Values {
   json.tags = config.tags;
   json.meta = config.meta;
   if (config.written.docs) json.docs = { ...DEFAULT_DOCS, ...(config.written.docs as Values) };
-  if (kind === "source") json.freshness = freshnessJson(node);
-  else if (kind === "test") json.materialized = "test";
-  else if (kind !== "exposure" && kind !== "unit_test") {
+  if (kind === "test") json.materialized = "test";
+  else if (kind !== "source" && kind !== "exposure" && kind !== "unit_test") {
     json.materialized = kind === "analysis" || kind === "operation" ? "view" : config.materialized;
     json.contract = { enforced: config.contract.enforced, alias_types: true };
     json["pre-hook"] = config.pre_hook.map(hookJson);

@@ -1,4 +1,5 @@
 import { at, invalid, type Place } from "../../base/faults.ts";
+import { remembered } from "../../base/remembered.ts";
 import { fromJs, type Value } from "../../jinja/index.ts";
 import type { Package, Values } from "../../project/project.ts";
 import type { Live, Pass, Reading } from "../context/context.ts";
@@ -23,11 +24,6 @@ export interface Shared extends Live {
 
 const indexes = new WeakMap<Manifest["nodes"], InputIndex>();
 const graphs = new WeakMap<Manifest["nodes"], Value>();
-
-function cached<T>(cache: WeakMap<Manifest["nodes"], T>, { nodes }: Manifest, make: () => T): T {
-  if (!cache.has(nodes)) cache.set(nodes, make());
-  return cache.get(nodes) as T;
-}
 
 /** The second render: inputs have their real names, and the warehouse is at hand. */
 export class LivePass implements Pass {
@@ -85,7 +81,7 @@ export class LivePass implements Pass {
 
   graph(): Value {
     const { manifest } = this.live;
-    return cached(graphs, manifest, () => fromJs(graphJson(manifest)));
+    return remembered(graphs, manifest.nodes, () => fromJs(graphJson(manifest)));
   }
 
   input(reference: Reference, place: () => Place): RelationValue {
@@ -127,7 +123,7 @@ export class LivePass implements Pass {
   #find(reference: Reference, place: () => Place): InputNode {
     const { manifest } = this.live;
     const { node } = this;
-    const index = cached(indexes, manifest, () => new InputIndex(manifest.project, manifest.nodes.values()));
+    const index = remembered(indexes, manifest.nodes, () => new InputIndex(manifest.project, manifest.nodes.values()));
     const [target, tie] = index.find(reference, this.package.name);
     if (!target || tie) {
       const { message, hint } = index.explain(reference, this.package.name);

@@ -89,7 +89,7 @@ export default defineModel({ query: (db) => db.selectFrom("orders").select("prod
     });
     const needed = ["LICENSE", "README.md", "dist/types/index.d.ts", "dist/site/page.js", "schemas/properties.json"];
     expect(files).toEqual(expect.arrayContaining(needed));
-    const code = /^(bin\/|dist\/.*\.(js|css|svg|txt|d\.ts)$|macros\/|schemas\/|docs\/[\w-]+\.md$)/;
+    const code = /^(bin\/|dist\/.*\.(c?js|css|svg|txt|d\.ts)$|dist\/bytecode\/|macros\/|schemas\/|docs\/[\w-]+\.md$)/;
     const example = /^(models\/|seeds\/|tests\/sql\/|data\/sample\/|profiles\.ts$|tsmodel\.config\.ts$)/;
     expect(files.filter((file) => !code.test(file) && !example.test(file)).sort()).toEqual([
       "LICENSE",
