@@ -48,7 +48,7 @@ export class Connection {
     const result = await this.#send(sql);
     const types = result.columnTypes();
     const rows = Array.from({ length: result.chunkCount }, (_, index) => chunkRows(result.getChunk(index), types));
-    return { columns: columnsOf(result), rows: rows.flat() };
+    return { columns: columnsOf(result, types), rows: rows.flat() };
   }
 
   /** The rows as objects. `T` is the caller's word for what its own SQL returns. */
@@ -69,7 +69,8 @@ export class Connection {
     this.#running++;
     try {
       const result = await this.native.stream(sql);
-      const [columns, types] = [columnsOf(result), result.columnTypes()];
+      const types = result.columnTypes();
+      const columns = columnsOf(result, types);
       let empty = true;
       for await (const chunk of result) {
         empty = false;
@@ -180,8 +181,7 @@ function rowsWritten(result: DuckDBMaterializedResult): number | undefined {
   return Number(result.getChunk(0).getColumnValues(0)[0]);
 }
 
-function columnsOf(result: DuckDBResult): Column[] {
-  const types = result.columnTypes();
+function columnsOf(result: DuckDBResult, types: readonly DuckDBType[]): Column[] {
   return result
     .deduplicatedColumnNames()
     .map((name, index) => ({ name, type: types[index]?.alias ?? String(types[index]) }));

@@ -74,7 +74,7 @@ export class Proofs {
     return { sqlHash, reads, fingerprint, sql, flaw };
   }
 
-  /** For an aggregate of our own over one relation. */
+  /** For a check of our own over one relation. */
   evidenceOver(key: string, sql: string): Evidence {
     const fingerprint = digest(this.#salt, sql, this.#token(key));
     return { sqlHash: "", reads: [key], fingerprint, sql, facts: { repeatable: true, relations: [key] } };

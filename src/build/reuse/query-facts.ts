@@ -64,7 +64,8 @@ function collect(root: Tree, catalog: Catalog) {
 
   const visit = (value: unknown, outer: ReadonlySet<string>): void => {
     if (typeof value !== "object" || value === null) return;
-    const { cte_map, ...node } = value as Tree;
+    const node = value as Tree;
+    const { cte_map } = node;
     let ctes = outer;
     // A CTE sees those before it, and itself only if it is recursive.
     for (const { key, value: body } of (cte_map as { map?: { key: string; value: unknown }[] } | undefined)?.map ??
@@ -74,7 +75,10 @@ function collect(root: Tree, catalog: Catalog) {
     }
     if (node.type === "RECURSIVE_CTE_NODE") {
       visit(node.left, ctes);
-      visit({ ...node, type: undefined, left: undefined }, new Set([...ctes, text(node.cte_name) ?? ""]));
+      visit(
+        { ...node, type: undefined, left: undefined, cte_map: undefined },
+        new Set([...ctes, text(node.cte_name) ?? ""]),
+      );
       return;
     }
     if (node.type === "TABLE_FUNCTION") {
@@ -89,7 +93,7 @@ function collect(root: Tree, catalog: Catalog) {
       found.functions.add(text(node.function_name) ?? "");
     if (node.class === "COLUMN_REF" && BARE_UNSTABLE.test((node.column_names as string[]).join(".").toLowerCase()))
       found.plain = false;
-    for (const child of Object.values(node)) visit(child, ctes);
+    for (const key in node) if (key !== "cte_map") visit(node[key], ctes);
   };
 
   visit(root.statements, new Set());

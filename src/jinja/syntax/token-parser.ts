@@ -16,7 +16,7 @@ export class TokenParser extends nunjucks.Parser<Expr, Statement> {
 
   /** The next token. Inside a tag there always is one, since the lexer refuses a tag that never ends. */
   protected get token(): Token {
-    return this.peekToken() ?? this.lexer.refuse("The template ends too early", this.lexer.lineno);
+    return this.peeked ?? this.peekToken() ?? this.lexer.refuse("The template ends too early", this.lexer.lineno);
   }
 
   override fail(message: string, line = this.token.lineno): never {
@@ -28,6 +28,17 @@ export class TokenParser extends nunjucks.Parser<Expr, Statement> {
     if (token.type !== type) this.unexpected(TOKEN_NAMES.get(type) ?? type);
     this.nextToken();
     return token;
+  }
+
+  // Each operand passes some twenty of these two, and nunjucks' own take the token and put it back.
+  override skip(type: string): boolean {
+    if ((this.peeked ?? this.peekToken())?.type !== type) return false;
+    this.peeked = null;
+    return true;
+  }
+
+  override skipValue(type: string, value: string): boolean {
+    return (this.peeked ?? this.peekToken())?.value === value && this.skip(type);
   }
 
   override advanceAfterVariableEnd(): void {
