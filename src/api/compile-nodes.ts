@@ -6,10 +6,10 @@ import { previewSql } from "../build/preview.ts";
 import { Shapes } from "../build/shapes.ts";
 import type { SqlNode } from "../compile/manifest.ts";
 import { writeArtifact } from "./artifacts.ts";
+import { ManifestFile } from "./manifest-file.ts";
 import type { SelectOptions } from "./run-options.ts";
 import { select } from "./selection.ts";
 import { loadManifest, withSession } from "./session.ts";
-import { writeManifest } from "./write-manifest.ts";
 
 /** A node's SQL after rendering. */
 export interface CompiledNode {
@@ -53,7 +53,7 @@ export async function compileNodes(
       }
     });
   });
-  writeManifest(manifest);
+  new ManifestFile(manifest).write();
   if (faults.length > 0) throw new TsmodelError("failed", faults);
   return compiled;
 }

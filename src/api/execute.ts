@@ -6,10 +6,10 @@ import { planTasks, type Task } from "../build/plan.ts";
 import type { RunResult } from "../build/results.ts";
 import type { Manifest, Node } from "../compile/manifest.ts";
 import { runResultsJson, writeJsonArtifact } from "./artifacts.ts";
+import { ManifestFile } from "./manifest-file.ts";
 import type { RunCommand, RunOptions } from "./run-options.ts";
 import { select } from "./selection.ts";
 import { loadManifest, withSession } from "./session.ts";
-import { writeManifest } from "./write-manifest.ts";
 
 export const KINDS: Readonly<Record<RunCommand, readonly Node["kind"][]>> = {
   build: ["seed", "snapshot", "model", "test", "unit_test"],
@@ -30,18 +30,27 @@ export async function executeManifest(
   only?: ReadonlySet<string>,
 ): Promise<RunResult> {
   const request = requestOf(command, options);
-  return withPlan(manifest, command, { ...options, readOnly: false }, only, async (reader, tasks) => {
-    const result = await executeRun(reader, { ...request, tasks });
+  const manifestFile = new ManifestFile(manifest);
+  const run = async (reader: Reader, tasks: Task[]) => {
+    // While models run, DuckDB has a use for every core.
+    manifestFile.pause();
+    const result = await executeRun(reader, { ...request, tasks, onTasksDone: () => manifestFile.resume() });
     const settling = reader.workspace.warehouse.settle();
     try {
       writeJsonArtifact(manifest.project, "run_results.json", runResultsJson(result, request.arguments));
-      writeManifest(manifest);
+      manifestFile.write();
     } catch (error) {
       options.onEvent?.({ type: "warning", fault: { message: messageOf(error) } });
     }
     await settling;
     return result;
-  });
+  };
+  manifestFile.resume();
+  try {
+    return await withPlan(manifest, command, { ...options, readOnly: false }, only, run);
+  } finally {
+    manifestFile.pause();
+  }
 }
 
 export async function explain(command: RunCommand, options: RunOptions) {

@@ -21,6 +21,8 @@ export interface RunRequest {
   readonly arguments: object;
   readonly reuseTests: boolean;
   readonly tasks: readonly Task[];
+  /** Called when only the record is left to write. */
+  readonly onTasksDone?: () => void;
 }
 
 /** Carries out a plan, between the project's `on-run-start` and `on-run-end`, and records it. */
@@ -63,6 +65,7 @@ export async function executeRun(
     try {
       if (project.behaviour.reuse && !signal?.aborted) log.defer(await run.proofs.remember(connection));
       log.defer(reader.listings.remember());
+      request.onTasksDone?.();
       await log.end(connection, status, results.all);
     } catch (error) {
       // Each model committed with its own state, so only the report is lost.

@@ -4,7 +4,8 @@ import { Float, HostObject, toJs } from "../jinja/index.ts";
 import type { Project, Values } from "../project/project.ts";
 import { macroName } from "./context/macro-library.ts";
 import { DBT_VERSION } from "./context/run-facts.ts";
-import { graphJson } from "./json/graph-json.ts";
+import { declarationsJson } from "./json/declarations-json.ts";
+import { graphSections } from "./json/graph-json.ts";
 import { nodeJson, withinPackage } from "./json/node-json.ts";
 import type { Manifest } from "./manifest.ts";
 import { reachableMacros } from "./reachable-macros.ts";
@@ -26,25 +27,53 @@ interface ManifestJson {
   readonly child_map: Readonly<Record<string, readonly string[]>>;
 }
 
-/** The manifest with dbt's field names: plain data that holds no secret and is ready for `JSON.stringify`. */
+/** The text of manifest.json, with no secret in it, a node at a time. */
+export function* manifestPieces(manifest: Manifest): Generator<string> {
+  const { project } = manifest;
+  const configs = new Map<unknown, unknown>();
+  const text = (value: unknown) => JSON.stringify(plain(value, project, configs));
+  yield `{"metadata":${text(metadataJson(manifest))}`;
+  for (const [heading, nodes] of Object.entries(graphSections(manifest))) {
+    yield `,"${heading}":{`;
+    for (const [index, node] of nodes.entries())
+      yield `${index === 0 ? "" : ","}${JSON.stringify(node.id)}:${text(nodeJson(project, node))}`;
+    yield "}";
+  }
+  for (const [heading, value] of Object.entries(otherSections(manifest))) yield `,"${heading}":${text(value)}`;
+  yield "}";
+}
+
+export function manifestText(manifest: Manifest): string {
+  return [...manifestPieces(manifest)].join("");
+}
+
+/** As it would be read back from the file. */
 export function manifestJson(manifest: Manifest): ManifestJson {
-  const { project, invocation, nodes } = manifest;
+  return JSON.parse(manifestText(manifest)) as ManifestJson;
+}
+
+function metadataJson({ project, invocation }: Manifest): Values {
+  return {
+    dbt_schema_version: "https://schemas.getdbt.com/dbt/manifest/v12.json",
+    dbt_version: DBT_VERSION,
+    tsmodel_version: packageVersion(),
+    generated_at: invocation.startedAt.toISOString(),
+    invocation_id: invocation.id,
+    project_name: project.name,
+    adapter_type: "duckdb",
+    env: {},
+  };
+}
+
+function otherSections(manifest: Manifest): Values {
+  const { project, nodes } = manifest;
   const children = new Map([...nodes.keys()].map((id): [string, string[]] => [id, []]));
   for (const { id, dependsOn } of nodes.values()) for (const parent of dependsOn) children.get(parent)?.push(id);
   const disabled: Record<string, Values[]> = {};
   for (const node of manifest.disabled) disabled[node.id] = [...(disabled[node.id] ?? []), nodeJson(project, node)];
-  const whole = {
-    metadata: {
-      dbt_schema_version: "https://schemas.getdbt.com/dbt/manifest/v12.json",
-      dbt_version: DBT_VERSION,
-      tsmodel_version: packageVersion(),
-      generated_at: invocation.startedAt.toISOString(),
-      invocation_id: invocation.id,
-      project_name: project.name,
-      adapter_type: "duckdb",
-      env: {},
-    },
-    ...graphJson(manifest),
+  return {
+    ...declarationsJson(manifest),
+    functions: {},
     macros: macrosJson(manifest),
     docs: docsJson(project),
     selectors: Object.fromEntries(project.selectors.map(({ name, definition }) => [name, { name, definition }])),
@@ -53,7 +82,6 @@ export function manifestJson(manifest: Manifest): ManifestJson {
     child_map: Object.fromEntries(children),
     group_map: {},
   };
-  return plain(whole, project, new Map()) as ManifestJson;
 }
 
 /** The project's own macros, and those that its nodes can reach in its packages. The rest are never parsed. */

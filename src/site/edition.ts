@@ -1,6 +1,6 @@
 import { randomUUID } from "node:crypto";
 import type { Manifest } from "../compile/manifest.ts";
-import { manifestJson } from "../compile/manifest-json.ts";
+import { manifestText } from "../compile/manifest-json.ts";
 import { catalogJson } from "./catalog-json.ts";
 import type { Collected } from "./collect/collect-site.ts";
 import { renderHtml } from "./render-html.ts";
@@ -12,7 +12,7 @@ export function makeEdition(manifest: Manifest, { data, stored }: Collected, ser
   const id = randomUUID();
   const files = new Map([
     ["index.html", renderHtml(data, secrets, served ? id : undefined)],
-    ["manifest.json", JSON.stringify(manifestJson(manifest))],
+    ["manifest.json", manifestText(manifest)],
     ["catalog.json", secrets.json(catalogJson(manifest, stored))],
   ]);
   return { id, files };

@@ -271,7 +271,7 @@ test("manifest.json has dbt's fields, the macros that a node reaches, and no sec
     }),
     { env: { DBT_ENV_SECRET_K: "hunter22" } },
   );
-  const json = JSON.parse(JSON.stringify(manifestJson(manifest)));
+  const json = manifestJson(manifest);
   expect(json.nodes["model.shop.a"]).toMatchObject({
     resource_type: "model",
     original_file_path: "models/a.sql",

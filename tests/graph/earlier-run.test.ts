@@ -1,7 +1,7 @@
 import { cpSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
-import { manifestJson } from "../../src/compile/manifest-json.ts";
+import { manifestText } from "../../src/compile/manifest-json.ts";
 import { list } from "../../src/index.ts";
 import { tempFolder, writeFiles } from "../support/folder.ts";
 import { makeProject } from "../support/project.ts";
@@ -14,7 +14,7 @@ const typed = (column) =>
 /** A project is named for its folder, unless it says otherwise. */
 const NAMED = { "tsmodel.config.ts": 'export default { name: "shop" };' };
 const before = await loadShop(NAMED);
-const saved = (shop) => tempFolder({ "manifest.json": JSON.stringify(manifestJson(shop.manifest)) });
+const saved = (shop) => tempFolder({ "manifest.json": manifestText(shop.manifest) });
 const state = saved(before);
 const edit = (file, from, to) => {
   expect(SHOP[file]).toContain(from);
@@ -85,7 +85,7 @@ describe("state:", () => {
     ["with a byte order mark", (text) => `\uFEFF${text}`],
     ["as UTF-16", (text) => Buffer.from(`\uFEFF${text}`, "utf16le")],
   ])("reads a manifest saved %s", (_, encode) => {
-    const dir = tempFolder({ "manifest.json": encode(JSON.stringify(manifestJson(before.manifest))) });
+    const dir = tempFolder({ "manifest.json": encode(manifestText(before.manifest)) });
     expect(before.alone("state:old,silver,resource_type:model", { state: dir })).toBe("customers orders");
   });
 
