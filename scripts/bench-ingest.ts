@@ -1,13 +1,16 @@
 import { spawnSync } from "node:child_process";
-import { appendFileSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { appendFileSync, mkdirSync, mkdtempSync, readFileSync, rmSync } from "node:fs";
 import { availableParallelism, cpus, tmpdir } from "node:os";
-import { dirname, join } from "node:path";
+import { join, relative } from "node:path";
 import { fileURLToPath } from "node:url";
 import iconv from "iconv-lite";
 import yargs from "yargs";
 import { hideBin } from "yargs/helpers";
 import { quoteValue } from "../src/warehouse/sql-text.ts";
+import { median } from "./bench/measure.ts";
 import { generateTaxi } from "./generate/taxi.ts";
+import { CLI_FILE } from "./run-tsmodel.ts";
+import { writeFiles } from "./write-files.ts";
 
 const CASES = { csv: largeCsv, files: manyFiles, parquet: taxiParquet };
 const ROOT = fileURLToPath(new URL("..", import.meta.url));
@@ -62,8 +65,7 @@ const meter = write(join(work, "meter.cjs"), METER);
 type Used = Record<"seconds" | "cpu" | "heap" | "rss", number>;
 
 function write(path: string, content: string | Buffer): string {
-  mkdirSync(dirname(path), { recursive: true });
-  writeFileSync(path, content);
+  writeFiles(work, { [relative(work, path)]: content });
   return path;
 }
 
@@ -85,7 +87,7 @@ function project(name: string, table: object) {
     join(dir, "models/bronze.sql"),
     "{{ config(materialized='incremental') }} from {{ stream(source('raw', 'rows')) }}",
   );
-  const tsmodel = (...args: string[]) => node([join(ROOT, "bin/tsmodel.cjs"), ...args, "--project-dir", dir]);
+  const tsmodel = (...args: string[]) => node([CLI_FILE, ...args, "--project-dir", dir]);
   return {
     dir,
     run: () => tsmodel("run"),
@@ -104,8 +106,8 @@ function typed(namesByType: Record<string, string>) {
 }
 
 function report(label: string, runs: readonly Used[]): Used {
-  const median = (key: keyof Used) => runs.map((run) => run[key]).sort((a, b) => a - b)[runs.length >> 1] ?? 0;
-  const used = { seconds: median("seconds"), cpu: median("cpu"), heap: median("heap"), rss: median("rss") };
+  const middle = (key: keyof Used) => median(runs.map((run) => run[key]));
+  const used = { seconds: middle("seconds"), cpu: middle("cpu"), heap: middle("heap"), rss: middle("rss") };
   const times = `${used.seconds.toFixed(2)} s | ${used.cpu.toFixed(2)} s`;
   console.log(`| ${label} | ${times} | ${used.heap.toFixed(0)} MB | ${used.rss.toFixed(0)} MB |`);
   return used;

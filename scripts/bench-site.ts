@@ -2,19 +2,21 @@
 //   npx jiti scripts/bench-site.ts [--models 2000] [--dir FOLDER]
 // With --dir the project is kept, and a later call only generates the site again.
 import { execFileSync } from "node:child_process";
-import { existsSync, mkdirSync, mkdtempSync, rmSync, statSync, writeFileSync } from "node:fs";
+import { existsSync, mkdtempSync, rmSync, statSync } from "node:fs";
 import { tmpdir } from "node:os";
-import { dirname, join, resolve } from "node:path";
+import { join, resolve } from "node:path";
 import { pathToFileURL } from "node:url";
 import { parseArgs } from "node:util";
 import type { Browser, Page } from "playwright-core";
+import { median } from "./bench/measure.ts";
 import { launchChromium } from "./chromium.ts";
+import { CLI_FILE } from "./run-tsmodel.ts";
+import { writeFiles } from "./write-files.ts";
 
 const LIMIT_MS = 2000;
 const REPEATS = 3;
 const LAYERS = ["staging", "bronze", "silver", "gold", "marts"];
 const MEASURES = ["amount", "quantity", "discount", "tax", "cost", "margin", "weight", "distance", "fee"];
-const CLI = resolve(import.meta.dirname, "../bin/tsmodel.cjs");
 
 const { values: flags } = parseArgs({
   options: { models: { type: "string", default: "2000" }, dir: { type: "string" } },
@@ -25,10 +27,7 @@ const print = (line: string) => process.stdout.write(`${line}\n`);
 
 /** Models of ten described columns, with a test each. Past the first layer, each joins two of the layer before. */
 function writeProject(dir: string): void {
-  const write = (path: string, text: string) => {
-    mkdirSync(dirname(join(dir, path)), { recursive: true });
-    writeFileSync(join(dir, path), text);
-  };
+  const write = (path: string, text: string) => writeFiles(dir, { [path]: text });
   LAYERS.forEach((folder, layer) => {
     const models = Array.from({ length: width }, (_, index) => {
       const name = nameOf(layer, index);
@@ -109,7 +108,7 @@ const dir = resolve(root, "large");
 const browser = await launchChromium();
 try {
   const tsmodel = (...args: string[]) =>
-    execFileSync(process.execPath, [CLI, ...args], { cwd: dir, maxBuffer: 2 ** 28 });
+    execFileSync(process.execPath, [CLI_FILE, ...args], { cwd: dir, maxBuffer: 2 ** 28 });
   if (!existsSync(dir)) {
     writeProject(dir);
     tsmodel("build");
@@ -125,9 +124,8 @@ try {
   for (const step of steps("large")) {
     const times: number[] = [];
     for (let repeat = 0; repeat < REPEATS; repeat++) times.push(await time(browser, pathToFileURL(file).href, step));
-    const median = times.sort((a, b) => a - b)[Math.floor(REPEATS / 2)] ?? 0;
-    print(`| ${step.title} | ${(median / 1000).toFixed(2)} s |`);
-    if (median > LIMIT_MS) process.exitCode = 1;
+    print(`| ${step.title} | ${(median(times) / 1000).toFixed(2)} s |`);
+    if (median(times) > LIMIT_MS) process.exitCode = 1;
   }
 } finally {
   await browser.close();

@@ -4,7 +4,7 @@ import { cpus, tmpdir, totalmem } from "node:os";
 import { join, resolve } from "node:path";
 import yargs from "yargs";
 import { Figures } from "./bench/measure.ts";
-import { benchBuilds, benchCompile, benchStart } from "./bench/small-models.ts";
+import { benchBuilds, benchCompile, benchStart, warmUp } from "./bench/small-models.ts";
 import { benchTaxiMonth, benchTaxiYear } from "./bench/taxi.ts";
 import type { Tool } from "./bench/tool.ts";
 import { TOOLS } from "./bench/tools.ts";
@@ -32,6 +32,7 @@ mkdirSync(setting.dir, { recursive: true });
 async function chosenTools(): Promise<Tool[]> {
   const tools: Tool[] = [];
   for (const name of args.tools) tools.push(await TOOLS[name]());
+  for (const tool of tools) warmUp(setting, tool);
   return tools;
 }
 

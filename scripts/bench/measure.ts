@@ -2,6 +2,7 @@ import { execFileSync } from "node:child_process";
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
+import { CLI_FILE } from "../run-tsmodel.ts";
 
 export interface Command {
   readonly cwd: string;
@@ -16,7 +17,7 @@ interface Sample {
 
 export const benchFile = (name: string): string => fileURLToPath(new URL(name, import.meta.url));
 
-export const CLI = [process.execPath, benchFile("../../bin/tsmodel.cjs")] as const;
+export const CLI = [process.execPath, CLI_FILE] as const;
 
 /** No tool may spend time on, or tell anything to, the network. */
 const QUIET = {
@@ -37,6 +38,11 @@ export function measure({ cwd, argv, env }: Command): Sample {
   return sample;
 }
 
+export function median(values: readonly number[]): number {
+  const sorted = values.toSorted((a, b) => a - b);
+  return ((sorted[(sorted.length - 1) >> 1] ?? 0) + (sorted[sorted.length >> 1] ?? 0)) / 2;
+}
+
 /** The samples of each tool at each piece of work. */
 export class Figures {
   readonly #works = new Map<string, Map<string, Sample[]>>();
@@ -54,10 +60,9 @@ export class Figures {
     const rows = [...this.#works].flatMap(([work, tools]) =>
       [...tools].map(([tool, samples], index) => {
         const sorted = samples.map(({ seconds }) => seconds).sort((a, b) => a - b);
-        const median = ((sorted[(sorted.length - 1) >> 1] ?? 0) + (sorted[sorted.length >> 1] ?? 0)) / 2;
         const spread = sorted.length > 1 ? `${time(sorted[0])} to ${time(sorted.at(-1))}` : "";
         const memory = Math.round(Math.max(...samples.map(({ megabytes }) => megabytes)));
-        return `| ${[index === 0 ? work : "", tool, time(median), spread, samples.length, memory].join(" | ")} |`;
+        return `| ${[index === 0 ? work : "", tool, time(median(sorted)), spread, samples.length, memory].join(" | ")} |`;
       }),
     );
     const header = "| Work | Tool | Median, s | Spread, s | Runs | Peak memory, MB |\n|---|---|--:|--:|--:|--:|";

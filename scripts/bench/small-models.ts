@@ -1,9 +1,10 @@
 import { execFileSync } from "node:child_process";
 import { rmSync } from "node:fs";
 import { join } from "node:path";
-import { benchFile, CLI, type Figures } from "./measure.ts";
+import { writeFiles } from "../write-files.ts";
+import { benchFile, CLI, type Figures, measure } from "./measure.ts";
 import { benchModels } from "./models.ts";
-import { type Files, type Tool, writeFiles } from "./tool.ts";
+import type { Files, Tool } from "./tool.ts";
 
 export interface Setting {
   readonly dir: string;
@@ -34,6 +35,12 @@ function freshProject({ dir, figures }: Setting, tool: Tool, files: Files) {
     cwd,
     take: (work: string, argv: readonly string[]) => figures.take(work, tool.name, { cwd, argv, env: tool.env }),
   };
+}
+
+/** Untimed. Python compiles its modules at their first use, and the system reads programs into its cache. */
+export function warmUp(setting: Setting, tool: Tool): void {
+  const { cwd } = freshProject(setting, tool, tool.files(benchModels(10), false));
+  measure({ cwd, argv: tool.build, env: tool.env });
 }
 
 /** A cold build, then one with nothing changed and one with a leaf edited. Every tool must end each with the same rows. */

@@ -4,9 +4,9 @@ import { isDeepStrictEqual } from "node:util";
 import { DuckDBInstance } from "@duckdb/node-api";
 import { quoteValue } from "../../src/warehouse/sql-text.ts";
 import { generateTaxi } from "../generate/taxi.ts";
+import { writeFiles } from "../write-files.ts";
 import { benchFile, CLI } from "./measure.ts";
 import type { Setting } from "./small-models.ts";
-import { writeFiles } from "./tool.ts";
 
 const ROOT = benchFile("../..");
 const GOLD = ["trips_by_zone", "hourly_patterns", "fare_analysis"];

@@ -1,5 +1,3 @@
-import { mkdirSync, writeFileSync } from "node:fs";
-import { dirname, join } from "node:path";
 import type { BenchModel } from "./models.ts";
 
 export type Files = Record<string, string>;
@@ -19,13 +17,6 @@ export interface Tool {
   readonly rebuild?: { readonly argv: readonly string[]; before?(dir: string): void };
   readonly compile?: readonly string[];
   readonly check?: readonly string[];
-}
-
-export function writeFiles(dir: string, files: Files): void {
-  for (const [path, text] of Object.entries(files)) {
-    mkdirSync(dirname(join(dir, path)), { recursive: true });
-    writeFileSync(join(dir, path), text);
-  }
 }
 
 export function modelFiles(models: readonly BenchModel[], text: (model: BenchModel) => string): Files {

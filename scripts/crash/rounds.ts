@@ -3,10 +3,9 @@ import { createHash } from "node:crypto";
 import { once } from "node:events";
 import { existsSync, mkdtempSync, rmSync, statfsSync, statSync, watch, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
-import { fileURLToPath } from "node:url";
+import { CLI_FILE } from "../run-tsmodel.ts";
 import { Pipeline } from "./pipeline.ts";
 
-const CLI = fileURLToPath(new URL("../../bin/tsmodel.cjs", import.meta.url));
 /** A warehouse is kept for this many rounds, so that faults strike both first builds and later ones. */
 const ROUNDS_PER_WAREHOUSE = 5;
 const LARGEST_DISK_TO_FILL = 2 ** 28;
@@ -62,7 +61,7 @@ export async function runTrial({ fault, rounds, seed, dir, onRound }: Trial): Pr
 }
 
 function start({ dir }: Pipeline): ChildProcessWithoutNullStreams {
-  return spawn(process.execPath, [CLI, "build"], { cwd: dir });
+  return spawn(process.execPath, [CLI_FILE, "build"], { cwd: dir });
 }
 
 async function ending(child: ChildProcessWithoutNullStreams): Promise<Ended> {
@@ -100,7 +99,7 @@ function limited({ dir, database }: Pipeline, random: () => number): Promise<End
   const size = statSync(database, { throwIfNoEntry: false })?.size ?? 0;
   const bytes = random() < 0.7 ? random() ** 2 * 300_000 : size + random() * 500_000;
   const script = `ulimit -f ${Math.ceil(bytes / 512)} && exec "$@"`;
-  return ending(spawn("sh", ["-c", script, "sh", process.execPath, CLI, "build"], { cwd: dir }));
+  return ending(spawn("sh", ["-c", script, "sh", process.execPath, CLI_FILE, "build"], { cwd: dir }));
 }
 
 async function starved(pipeline: Pipeline, random: () => number): Promise<Ended> {

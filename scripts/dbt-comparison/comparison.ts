@@ -2,8 +2,8 @@ import { spawn } from "node:child_process";
 import { copyFileSync, cpSync, existsSync, mkdirSync, readFileSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
 import { join, relative } from "node:path";
 import { dump, load } from "js-yaml";
-import { packageRoot } from "../../src/base/package-root.ts";
 import { pythonEnv } from "../python-env.ts";
+import { CLI_FILE } from "../run-tsmodel.ts";
 import { compareRelations, DATABASE_FILE, type RelationComparison } from "./relations.ts";
 
 export const DBT_PACKAGES = ["dbt-core==1.11.16", "dbt-duckdb==1.11.1", "duckdb==1.5.5"];
@@ -74,7 +74,7 @@ export class Comparison {
   async step(args: readonly string[]): Promise<StepOutcome> {
     const [dbt, ours] = await Promise.all([
       this.#runDbt(args),
-      run([process.execPath, join(packageRoot, "bin/tsmodel.cjs")], args, this.dirs.tsmodel),
+      run([process.execPath, CLI_FILE], args, this.dirs.tsmodel),
     ]);
     const statuses: Record<string, number> = {};
     for (const { status } of dbt.results) statuses[status] = (statuses[status] ?? 0) + 1;
