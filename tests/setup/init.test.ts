@@ -140,6 +140,20 @@ describe("from a folder", () => {
     ]);
   });
 
+  test("writes down the order of day and month where all files agree, for a later file that does not show it", async () => {
+    const project = await drafted({
+      "in/sales_2025-01.csv": "id,us,eu,mixed\n1,01/31/2025 10:15,31/01/2025,31/01/2025",
+      "in/sales_2025-02.csv": "id,us,eu,mixed\n2,02/02/2025 10:15,N/A,02/28/2025",
+    });
+    project.write({ "in/sales_2025-03.csv": "id,us,eu,mixed\n3,03/04/2025 10:15,03/04/2025,13/03/2025" });
+    await project.built();
+    expect(await project.rows("select us::text, eu::text, mixed::text from silver.sales order by id")).toEqual([
+      ["2025-01-31 10:15:00", "2025-01-31", "2025-01-31"],
+      ["2025-02-02 10:15:00", null, "2025-02-28"],
+      ["2025-03-04 10:15:00", "2025-04-03", "2025-03-13"],
+    ]);
+  });
+
   test("keeps apart files that share only a name, and adds to a project that is there", async () => {
     const project = await drafted({
       "in/t1.csv": "a,b\n1,2\n",

@@ -11,11 +11,12 @@ import { readFiles } from "../../ingest/read-files.ts";
 import type { StoredFile } from "../../storage/store.ts";
 import type { Connection } from "../../warehouse/connection.ts";
 import { ID_LIKE, snakeCase } from "./names.ts";
-import { type Amounts, textFacts } from "./text-columns.ts";
+import { type Amounts, daysFirst, textFacts } from "./text-columns.ts";
 
 /** A column as the source will declare it. */
 export interface TypedColumn extends DraftColumn, Omit<Partial<Amounts>, "data_type"> {
   readonly null_values?: string[];
+  readonly day_first?: boolean;
 }
 
 /** What a folder holds besides data, when it is also a project or a package. */
@@ -70,7 +71,7 @@ export class DataFolder {
     work: (columns: readonly TypedColumn[], sql: string) => Promise<T>,
   ): Promise<T | TsmodelError> {
     return this.#orRefusal(async () => {
-      const columns = (await this.#typedColumns(table)).map(withRoom);
+      const columns = await this.#withDateOrder(table, (await this.#typedColumns(table)).map(withRoom));
       return this.#read(table, columns, (sql) => work(columns, sql));
     });
   }
@@ -95,6 +96,17 @@ export class DataFolder {
       if (better && better.data_type !== "varchar") return { ...better, ...nulls };
       return { ...column, note: column.note ?? (isId(column.name) ? undefined : strays) };
     });
+  }
+
+  /** A file is judged alone, and that of 2 March will not show which comes first. So write down what these do show. */
+  async #withDateOrder(table: TableFileOptions, columns: readonly TypedColumn[]): Promise<readonly TypedColumn[]> {
+    const names = columns.filter(({ data_type }) => /^(date|timestamp)$/.test(data_type)).map(({ name }) => name);
+    if (names.length === 0) return columns;
+    const asText = columns.map((column) =>
+      names.includes(column.name) ? { ...column, data_type: "varchar" } : column,
+    );
+    const orders = await this.#read(table, asText, (sql) => daysFirst(this.connection, sql, names));
+    return columns.map((column) => ({ ...column, day_first: orders[names.indexOf(column.name)] }));
   }
 
   async #read<T>(table: TableFileOptions, columns: readonly TypedColumn[], work: (sql: string) => Promise<T>) {

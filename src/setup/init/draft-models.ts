@@ -51,9 +51,9 @@ function sourceYaml(source: string, location: string, tables: readonly SurveyedT
       grows && "        on_changed_file: reload",
       hasFooter && "        footer_rows: 1",
       "        columns:",
-      columns.flatMap(({ name, data_type, optional, unit, decimal_separator, null_values, note }) => [
+      columns.flatMap(({ name, data_type, optional, unit, decimal_separator, day_first, null_values, note }) => [
         ...(note ? [`          # ${note.replace(/[\s\p{C}]+/gu, " ")}`] : []),
-        `          - ${flow({ name: inert(name), data_type: inert(data_type), optional, unit, decimal_separator, null_values }).replace(/^\{(.*)\}$/, "{ $1 }")}`,
+        `          - ${flow({ name: inert(name), data_type: inert(data_type), optional, unit, decimal_separator, day_first, null_values }).replace(/^\{(.*)\}$/, "{ $1 }")}`,
       ]),
     );
   return (

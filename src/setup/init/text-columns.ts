@@ -1,4 +1,5 @@
 import { counted } from "../../base/wording.ts";
+import { dateEvidence } from "../../ingest/values/dates.ts";
 import { measure } from "../../ingest/values/infer-types.ts";
 import type { Connection } from "../../warehouse/connection.ts";
 import { quoteName } from "../../warehouse/sql-text.ts";
@@ -68,6 +69,19 @@ export async function textFacts(connection: Connection, query: string, names: re
       strays: areFew ? `Left as text for ${counted(strays, "value")} like "${is.stray}". ${RESCUE}` : undefined,
     };
   });
+}
+
+/** For each column of dates as text, whether the day comes first. Undefined unless they show one order and no other. */
+export async function daysFirst(
+  connection: Connection,
+  query: string,
+  names: readonly string[],
+): Promise<(boolean | undefined)[]> {
+  const found = await measure(connection, { from: `(${query})`, values: names.map(quoteName) }, (text) => {
+    const { onlyUsual, onlyOther } = dateEvidence(text);
+    return { month: `bool_or(${onlyUsual})`, day: `bool_or(${onlyOther})` };
+  });
+  return found.map(({ month, day }) => (month === day ? undefined : day === true));
 }
 
 function amountsOf(is: Readonly<Record<string, unknown>>): Amounts | undefined {
