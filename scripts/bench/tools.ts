@@ -101,6 +101,7 @@ async function sqlmesh(): Promise<Tool> {
 async function sqlbuild(): Promise<Tool> {
   const bin = await pythonEnv("sqlbuild", ["sqlbuild==0.183.0"]);
   const sqb = join(bin, "sqb");
+  const build = [sqb, "build", "--concurrency", String(THREADS)];
   return {
     name: "SQLBuild",
     python: join(bin, "python"),
@@ -121,8 +122,8 @@ async function sqlbuild(): Promise<Tool> {
         ),
       };
     },
-    build: [sqb, "build"],
-    rebuild: { argv: [sqb, "build"] },
+    build,
+    rebuild: { argv: build },
     compile: [sqb, "compile"],
   };
 }

@@ -147,3 +147,16 @@ test("a dbt project reuses only when asked", async () => {
   expect(ran(await project.built())).toEqual(["a"]);
   expect(ran(await project.built({ behaviour: { reuse: true } }))).toEqual([]);
 });
+
+test("a run that was cut short before it recorded what its SQL uses is judged the same", async () => {
+  const project = makeProject({
+    "models/a.sql": table("select abs(1) as x"),
+    "models/b.sql": table("select abs(random()) as x"),
+    "models/c.sql": table("select abs(2) as x"),
+    "models/d.sql": table("select random() as x"),
+  });
+  await project.built();
+  await project.outside("delete from _tsmodel.query_facts");
+  expect(ran(await project.built({ threads: 1 }))).toEqual(["b", "d"]);
+  expect(ran(await project.built())).toEqual(["b", "d"]);
+});

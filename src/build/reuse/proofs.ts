@@ -8,7 +8,7 @@ import { copyRelation } from "../inputs/view-copies.ts";
 import { inputsOf } from "../nodes.ts";
 import { insertRows } from "../state/insert-rows.ts";
 import { stateTable } from "../state/schema.ts";
-import { analyseQueries, type QueryFacts } from "./query-facts.ts";
+import { QueryAnalyser, type QueryFacts } from "./query-facts.ts";
 
 /** All that a node's result is believed to depend on. `Proofs.doubt` tells whether the belief is sound. */
 export interface Evidence {
@@ -31,12 +31,14 @@ export class Proofs {
   #facts: Promise<Map<string, QueryFacts>> | undefined;
   #passes: Promise<Map<string, string>> | undefined;
   readonly #unanalysed = new Map<string, string>();
+  readonly #analyser: QueryAnalyser;
   readonly #salt: string;
   readonly #viewTokens = new Map<string, string>();
   readonly #viewDoubts = new Map<string, string | undefined>();
 
   constructor(private readonly reader: Reader) {
-    const { meta, manifest } = reader.workspace;
+    const { meta, manifest, catalog } = reader.workspace;
+    this.#analyser = new QueryAnalyser(catalog);
     const { timezone, settings } = manifest.project.target;
     this.#salt = digest(meta?.epoch, packageVersion(), timezone, settings);
   }
@@ -97,7 +99,7 @@ export class Proofs {
     const facts = await this.#stored(connection);
     let own = evidence.facts ?? facts.get(evidence.sqlHash);
     if (own === undefined) {
-      [own] = await analyseQueries(connection, this.reader.workspace.catalog, [evidence.sql]);
+      [own] = await this.#analyser.factsOf(connection, [evidence.sql]);
       this.note(evidence);
     }
     return this.#doubtOf(own, evidence.reads, alsoKnown, facts);
@@ -118,9 +120,8 @@ export class Proofs {
     if (this.#unanalysed.size === 0) return [];
     const known = await this.#stored(connection);
     const fresh = [...this.#unanalysed].filter(([hash]) => !known.has(hash));
-    const facts = await analyseQueries(
+    const facts = await this.#analyser.factsOf(
       connection,
-      this.reader.workspace.catalog,
       fresh.map(([, sql]) => sql),
     );
     const rows = facts.map(({ repeatable, relations }, index) => ({

@@ -22,31 +22,36 @@ const SYNTAX = ["unnest", "unlist", "date"];
 
 type Tree = { readonly [key: string]: unknown };
 
-/** The facts of each query, from DuckDB's own parse trees. */
-export async function analyseQueries(
-  connection: Connection,
-  catalog: Catalog,
-  queries: readonly string[],
-): Promise<QueryFacts[]> {
-  const { rows } = await connection.read(
-    `select json_serialize_sql(query, skip_null := true, skip_empty := true, skip_default := true)
-     from (select unnest(from_json(${quoteValue(JSON.stringify(queries))}, '["varchar"]')) as query)`,
-  );
-  const found = rows.map(([json]) => collect(JSON.parse(String(json)) as Tree, catalog));
-  const stable = await stableAmong(connection, [...new Set(found.flatMap(({ functions }) => [...functions]))]);
-  return found.map(({ plain, functions, relations }) => ({
-    repeatable: plain && [...functions].every((name) => stable.has(name)),
-    relations: [...relations],
-  }));
-}
+/** Finds the facts of queries, from DuckDB's own parse trees. */
+export class QueryAnalyser {
+  /** Whether each function is stable. Listing DuckDB's functions costs more than building a small model. */
+  readonly #stable = new Map(SYNTAX.map((name) => [name, true]));
 
-async function stableAmong(connection: Connection, names: readonly string[]): Promise<Set<string>> {
-  if (names.length === 0) return new Set();
-  const { rows } = await connection.read(
-    `select lower(function_name) from duckdb_functions() where list_contains(${quoteValue(names)}, lower(function_name))
-     group by 1 having bool_and(internal and coalesce(stability, 'CONSISTENT') = 'CONSISTENT')`,
-  );
-  return new Set([...rows.map(([name]) => String(name)).filter((name) => !UNSTABLE.test(name)), ...SYNTAX]);
+  constructor(private readonly catalog: Catalog) {}
+
+  async factsOf(connection: Connection, queries: readonly string[]): Promise<QueryFacts[]> {
+    const { rows } = await connection.read(
+      `select json_serialize_sql(query, skip_null := true, skip_empty := true, skip_default := true)
+       from (select unnest(from_json(${quoteValue(JSON.stringify(queries))}, '["varchar"]')) as query)`,
+    );
+    const found = rows.map(([json]) => collect(JSON.parse(String(json)) as Tree, this.catalog));
+    await this.#lookUp(connection, new Set(found.flatMap(({ functions }) => [...functions])));
+    return found.map(({ plain, functions, relations }) => ({
+      repeatable: plain && [...functions].every((name) => this.#stable.get(name)),
+      relations: [...relations],
+    }));
+  }
+
+  async #lookUp(connection: Connection, functions: ReadonlySet<string>): Promise<void> {
+    const names = [...functions].filter((name) => !this.#stable.has(name));
+    if (names.length === 0) return;
+    const { rows } = await connection.read(
+      `select lower(function_name) from duckdb_functions() where list_contains(${quoteValue(names)}, lower(function_name))
+       group by 1 having bool_and(internal and coalesce(stability, 'CONSISTENT') = 'CONSISTENT')`,
+    );
+    const consistent = new Set(rows.map(([name]) => name));
+    for (const name of names) this.#stable.set(name, consistent.has(name) && !UNSTABLE.test(name));
+  }
 }
 
 function collect(root: Tree, catalog: Catalog) {
