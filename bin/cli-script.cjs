@@ -14,7 +14,8 @@ const bytecodeFile = join(__dirname, `../dist/bytecode/${process.version}-${proc
 /** Bytecode that V8 refuses is passed over. */
 function compile(cachedData) {
   return new Script(`(function (require, __filename) {${readFileSync(file, "utf8")}\n})`, {
-    filename: file,
+    // Bytecode keeps this name for stack traces, so it is not the path on the machine that built it.
+    filename: "tsmodel/dist/cli.cjs",
     cachedData,
   });
 }

@@ -12,6 +12,8 @@ const INLINED = [
   "p-limit",
   "picocolors",
   "picomatch",
+  // log-update imports its default export, which a CommonJS bundle cannot take from an ES module outside it.
+  "string-width",
   "tinyglobby",
   "js-yaml",
   "yargs",

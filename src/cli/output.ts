@@ -50,7 +50,8 @@ export class Output {
 
   /** Rows from the warehouse. */
   rows(table: ResultTable, indent = ""): void {
-    const width = this.textStream.isTTY ? this.textStream.columns - indent.length : undefined;
+    // A terminal that was given no size, as in some CI jobs and containers, says 0.
+    const width = (this.textStream.columns || Infinity) - indent.length;
     this.line(
       resultLines(table, { width, dim: this.colors.dim })
         .map((text) => indent + text)

@@ -1,5 +1,5 @@
 import { createRequire } from "node:module";
-import { counted } from "../base/wording.ts";
+import { counted, listed } from "../base/wording.ts";
 import type { Cell, ResultTable } from "../index.ts";
 
 const WIDEST_CELL = 60;
@@ -59,8 +59,8 @@ export function layOut(
       .join("  ")
       .trimEnd();
   const [names = "", ...body] = cells.map(line);
-  const hidden = header.length - widths.length;
-  const note = hidden > 0 ? [dim(`… and ${counted(hidden, "more column")}`)] : [];
+  const hidden = cells[0]?.slice(widths.length) ?? [];
+  const note = hidden.length > 0 ? [dim(`… and ${counted(hidden.length, "more column")}: ${listed(hidden)}`)] : [];
   return [names, dim(widths.map((size) => "─".repeat(Math.min(size, WIDEST_CELL * 2))).join("  ")), ...body, ...note];
 }
 

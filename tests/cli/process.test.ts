@@ -102,6 +102,26 @@ describe("the terminal", () => {
     expect(stdout).toContain(`\\x1b[2J${"x".repeat(100)}\n`);
   });
 
+  const onTerminal = (columns: number, ...args: string[]) => {
+    const pretence = `Object.assign(process.stdout, { isTTY: true, columns: ${columns} })`;
+    const NODE_OPTIONS = `--import=data:text/javascript,${encodeURIComponent(pretence)}`;
+    return runCli(project.dir, args, { NODE_OPTIONS, TERM: "xterm", NO_COLOR: "1" });
+  };
+
+  test("shows what is running", async () => {
+    const slow = makeProject({
+      "models/slow.sql": "{{ config(materialized='table') }} select sleep_ms(500) is null as n",
+    });
+    const { code, stdout } = await onTerminal(80, "build", "--project-dir", slow.dir);
+    expect([code, stdout]).toEqual([0, expect.stringContaining("0 of 1 done")]);
+  });
+
+  test("is told which columns do not fit, and gets all if it has no size", async () => {
+    const sql = "select '山田' as name, 2 as second, 3 as third";
+    expect((await onTerminal(10, "query", sql)).stdout).toBe("name\n────\n山田\n… and 2 more columns: second, third\n");
+    expect((await onTerminal(0, "query", sql)).stdout).toContain("山田       2      3\n");
+  });
+
   test("gets a query plan whole", async () => {
     expect((await project.cli("query", "explain select 1")).stdout).toMatch(/^┌.*PROJECTION.*┘\n$/s);
   });
