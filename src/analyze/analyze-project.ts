@@ -8,6 +8,8 @@ import { Sandbox } from "./check/sandbox.ts";
 import { nameOf } from "./lineage-graph.ts";
 import { describeColumn, type NodeLineage, traceNode } from "./trace-nodes.ts";
 
+const PARSED_AT_ONCE = 100;
+
 interface AnalyzeOptions {
   /** Traces columns too. */
   readonly lineage?: boolean;
@@ -29,9 +31,13 @@ export async function analyzeProject(
     sandbox.binder.forgetFunctions();
     const nodes = new Map<string, NodeAnalysis>();
     const present = presenter(manifest);
-    for (const node of manifest.nodes.values()) {
-      const finding = findings.get(node.id);
-      if (!finding) continue;
+    const ordered = [...manifest.nodes.values()].filter(({ id }) => findings.has(id));
+    for (const [index, node] of ordered.entries()) {
+      const finding = findings.get(node.id) as Finding;
+      if (lineage && index % PARSED_AT_ONCE === 0) {
+        const next = ordered.slice(index, index + PARSED_AT_ONCE).flatMap(({ id }) => findings.get(id)?.queries ?? []);
+        await sandbox.binder.parseAhead(next.map(({ sql }) => sql));
+      }
       const traced: NodeLineage = lineage
         ? await traceNode(sandbox, finding)
         : { columns: finding.columns.map((column) => ({ ...column, inputs: [] })), rowInputs: [] };

@@ -195,6 +195,29 @@ test("a profile counts distinct values as SQL does, whatever the type", async ()
   expect(profiles.map((profile) => profile.distinct)).toEqual(distinct.slice(1));
 });
 
+test("relations that are read together each get their own figures, and a broken one spoils no other", async () => {
+  const table = (sql) => `{{ config(materialized='table') }} ${sql}`;
+  const project = makeProject({
+    "models/none.sql": table("select 1 as n where false"),
+    "models/one.sql": table("select 'x' as word, null::date as day, [1] as list"),
+    "models/three.sql": table("from (values (5), (7), (7)) t(n)"),
+    "models/broken.sql": "{{ config(pre_hook='create table gone (n int)', post_hook='drop table gone') }} from gone",
+  });
+  await project.built();
+  const site = await generate(project, { values: true });
+
+  const figures = (name) => [site.node(name).rows, ...site.node(name).columns.map(({ profile }) => profile)];
+  expect(figures("none")).toEqual([0, undefined]);
+  expect(figures("one")).toEqual([
+    1,
+    { nulls: 0, distinct: 1, range: ["x", "x"] },
+    { nulls: 1, distinct: 0 },
+    { nulls: 0, distinct: 1 },
+  ]);
+  expect(figures("three")).toEqual([3, { nulls: 0, distinct: 2, range: ["5", "7"] }]);
+  expect(site.warnings).toEqual([expect.stringMatching(/^Its columns could not be read.*gone/s)]);
+});
+
 test("a chart that cannot be drawn says why, and the others are drawn", async () => {
   const project = makeProject({
     "models/a.sql": "select 7 as n",

@@ -27,20 +27,29 @@ const STRING_OR_NUMBER = /"(?:[^"\\]|\\.)*"|-?(?:\d[\d.eE+-]*|Infinity|NaN)/g;
 /** The questions that lineage leaves to DuckDB, so that it needs no parser, regex dialect or type rules of its own. */
 export class Binder {
   #functions: Promise<Functions> | undefined;
+  #parsedAhead = new Map<string, string>();
 
   constructor(private readonly connection: Connection) {}
 
   /** The tree of one query; nothing if DuckDB cannot give it. */
   async parse(sql: string): Promise<Query | undefined> {
-    const json = await this.connection.value<string>(
-      `select json_serialize_sql(${quoteValue(sql)}::varchar, skip_null := true, skip_default := true)`,
-    );
+    const json =
+      this.#parsedAhead.get(sql) ?? (await this.connection.value<string>(`select ${treeSql(quoteValue(sql))}`));
     // A tree goes back to DuckDB in parts, and must not lose digits or turn 1.0 into 1 on the way.
     const exact = json.replace(STRING_OR_NUMBER, (token) =>
       token.startsWith('"') || /^-?\d{1,15}$/.test(token) ? token : `{"#":"${token}"}`,
     );
     const { statements } = JSON.parse(exact) as { statements?: { node: Query }[] };
     return statements?.length === 1 ? statements[0]?.node : undefined;
+  }
+
+  /** Fetches the trees of the next few queries in one statement, which costs little more than one does. */
+  async parseAhead(queries: readonly string[]): Promise<void> {
+    if (queries.length === 0) return;
+    const { rows } = await this.connection.read(
+      `select sql, ${treeSql("sql")} from unnest(${quoteValue(queries)}) as queries(sql)`,
+    );
+    this.#parsedAhead = new Map(rows as [string, string][]);
   }
 
   /** An expression as DuckDB prints it, which is also the name of a column that has no alias. */
@@ -96,6 +105,10 @@ export class Binder {
       ]),
     };
   }
+}
+
+function treeSql(text: string): string {
+  return `json_serialize_sql(${text}::varchar, skip_null := true, skip_default := true)`;
 }
 
 async function refusable<T>(answer: Promise<T>): Promise<T | undefined> {

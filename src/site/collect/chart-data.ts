@@ -165,6 +165,7 @@ function arranged(points: readonly Point[], xs: readonly Value[], groups: readon
 
 /** Only an aggregate gives a row where there are none. */
 async function isAggregate(input: Input, field: ChartField): Promise<boolean> {
+  if (findColumn(input.columns, field.sql)) return false;
   const { rows } = await input.connection.read(`select ${sqlOf(input, field)} from ${input.relation} where false`);
   return rows.length > 0;
 }

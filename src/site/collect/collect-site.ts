@@ -9,7 +9,7 @@ import { collectMacros } from "./macros.ts";
 import { collectNodes } from "./nodes.ts";
 import { pageOf } from "./page-of.ts";
 import type { Detail, Reader } from "./reader.ts";
-import { inspect, type Stored } from "./relations.ts";
+import { inspectRelations, type Stored } from "./relations.ts";
 import { collectRules } from "./rules.ts";
 import { collectRuns } from "./runs.ts";
 
@@ -39,11 +39,7 @@ export async function collectSite(
     },
     quotable: (message) => (detail.values ? message : withoutValues(message)),
   };
-  const stored = new Map<string, Stored>();
-  for (const node of manifest.nodes.values()) {
-    const found = await inspect(reader, node);
-    if (found) stored.set(node.id, found);
-  }
+  const stored = await inspectRelations(reader);
   const data: SiteData = {
     project: {
       name: project.name,

@@ -3,8 +3,10 @@ import { asStored, quarantineOf, type StoredNode } from "../../build/nodes.ts";
 import type { Node } from "../../compile/manifest.ts";
 import { historyStores, withHistory } from "../../publish/as-of.ts";
 import type { Column } from "../../warehouse/connection.ts";
-import { quoteName, type Relation, relationSql } from "../../warehouse/sql-text.ts";
+import { type Relation, relationSql } from "../../warehouse/sql-text.ts";
 import type { Profile, SiteNode, Tally, ValueTable, Version } from "../site-data.ts";
+import { Answers } from "./answers.ts";
+import { FEW_ROWS, profileSql, toProfiles } from "./profile.ts";
 import type { Reader } from "./reader.ts";
 import { fieldType, shortValue } from "./values.ts";
 
@@ -15,10 +17,6 @@ export interface Stored extends Pick<SiteNode, "rows" | "sample" | "quarantine" 
   readonly columns: readonly (Column & { readonly profile?: Profile })[];
 }
 
-/** Counting distinct values exactly takes memory in the number of rows. */
-const MOST_COUNTED_EXACTLY = 1_000_000;
-/** On a table this small, setting up a DISTINCT costs several times what a list of its values does. */
-const MOST_LISTED = 5000;
 const VERSIONS = 20;
 
 export function relationOf(node: Node): Relation | undefined {
@@ -26,13 +24,19 @@ export function relationOf(node: Node): Relation | undefined {
   return asStored(node)?.relation;
 }
 
-/** Nothing for a node that is not built. A part that cannot be read is a warning, and the rest is still given. */
-export async function inspect(reader: Reader, node: Node): Promise<Stored | undefined> {
-  const { connection, workspace, detail } = reader;
-  const relation = relationOf(node);
-  const kind = relation && workspace.catalog.kindOf(relation);
-  if (!relation || !kind) return undefined;
-  const attempt = async <T>(what: string, read: () => Promise<T>): Promise<T | undefined> => {
+interface Built extends Pick<Stored, "relation" | "kind"> {
+  readonly node: Node;
+}
+
+/** By node id, for the nodes that are built. A part that cannot be read is a warning, and the rest is still given. */
+export async function inspectRelations(reader: Reader): Promise<Map<string, Stored>> {
+  const { workspace, detail } = reader;
+  const built = [...workspace.manifest.nodes.values()].flatMap((node): Built[] => {
+    const relation = relationOf(node);
+    const kind = relation && workspace.catalog.kindOf(relation);
+    return relation && kind ? [{ node, relation, kind }] : [];
+  });
+  const attempt = async <T>(node: Node, what: string, read: () => Promise<T>): Promise<T | undefined> => {
     try {
       return await read();
     } catch (error) {
@@ -41,58 +45,58 @@ export async function inspect(reader: Reader, node: Node): Promise<Stored | unde
       return undefined;
     }
   };
-  const from = `from ${relationSql(relation)}`;
-  const columns = await attempt("columns", () => connection.describe(from));
-  if (!columns) return { relation, kind, columns: [] };
+  const answers = new Answers(reader);
+  // Reading a view's rows runs its whole query, so views are read one at a time, as large tables are.
+  const isTable = ({ kind }: Built) => kind === "table";
 
-  // Counting a view's rows runs its whole query.
-  const counted = detail.stats || kind === "table";
-  const rows = counted ? await attempt("rows", () => connection.value<number>(`select count(*) ${from}`)) : undefined;
-  const profiles = detail.stats && rows ? await attempt("profile", () => profile(reader, from, columns, rows)) : [];
-  const stored = asStored(node);
-  return {
-    relation,
-    kind,
-    rows,
-    columns: columns.map((column, index) => ({ ...column, profile: profiles?.[index] })),
-    sample: detail.sampleRows > 0 ? await attempt("sample", () => sample(reader, from)) : undefined,
-    quarantine: stored && (await attempt("quarantine", () => quarantine(reader, stored))),
-    versions: stored && (await attempt("history", () => versions(reader, stored))),
-  };
+  await answers.askAhead(built.map(columnsSql));
+  await answers.askAhead(built.filter(isTable).map(countSql));
+  const measured = [];
+  for (const one of built) {
+    const described = await attempt(one.node, "columns", () => answers.row(columnsSql(one)));
+    const columns = described?.[0] as Column[] | undefined;
+    const isCounted = columns && (detail.stats || isTable(one));
+    const counted = isCounted ? await attempt(one.node, "rows", () => answers.row(countSql(one))) : undefined;
+    const rows = counted?.[0] as number | undefined;
+    const profile =
+      detail.stats && columns && rows ? profileSql(one.relation, columns, rows, detail.values) : undefined;
+    measured.push({ ...one, columns, rows, profile });
+  }
+
+  const small = measured.filter((one) => isTable(one) && (one.rows ?? 0) <= FEW_ROWS);
+  await answers.askAhead(small.flatMap(({ profile }) => profile ?? []));
+  const found = new Map<string, Stored>();
+  for (const { node, relation, kind, columns, rows, profile } of measured) {
+    if (!columns) {
+      found.set(node.id, { relation, kind, columns: [] });
+      continue;
+    }
+    const answer = profile && (await attempt(node, "profile", () => answers.row(profile)));
+    const profiles = answer && rows ? toProfiles(answer, rows, workspace.manifest.project.secrets) : [];
+    const stored = asStored(node);
+    found.set(node.id, {
+      relation,
+      kind,
+      rows,
+      columns: columns.map((column, index) => ({ ...column, profile: profiles[index] })),
+      sample: detail.sampleRows > 0 ? await attempt(node, "sample", () => sample(reader, relation)) : undefined,
+      quarantine: stored && (await attempt(node, "quarantine", () => quarantine(reader, stored))),
+      versions: stored && (await attempt(node, "history", () => versions(reader, stored))),
+    });
+  }
+  return found;
 }
 
-async function profile(reader: Reader, from: string, columns: readonly Column[], rows: number): Promise<Profile[]> {
-  const estimated = rows > MOST_COUNTED_EXACTLY;
-  const measures = columns.map(({ name, type }) => {
-    const column = quoteName(name);
-    const ranged = reader.detail.values && !/^(STRUCT|MAP|UNION|JSON|BLOB|GEOMETRY|VARIANT)|\]$/.test(type);
-    const distinct = distinctSql(column, type, rows);
-    return `count(${column}), ${distinct}, ${ranged ? `min(${column})::varchar, max(${column})::varchar` : "null, null"}`;
-  });
-  const [row = []] = (await reader.connection.read(`select ${measures.join(", ")} ${from}`)).rows;
-  return columns.map((_, index) => {
-    const [filled, distinct, least, most] = row.slice(index * 4, index * 4 + 4);
-    const text = (cell: typeof least) => String(shortValue(cell, reader.workspace.manifest.project.secrets));
-    return {
-      nulls: rows - Number(filled),
-      distinct: Math.min(Number(distinct), Number(filled)),
-      ...(estimated && { estimated }),
-      ...(least !== null && { range: [text(least), text(most)] as const }),
-    };
-  });
+function columnsSql({ relation }: Built): string {
+  return `select list({name: column_name, type: column_type}) from (describe from ${relationSql(relation)})`;
 }
 
-function distinctSql(column: string, type: string, rows: number): string {
-  if (rows > MOST_COUNTED_EXACTLY) return `approx_count_distinct(${column})`;
-  // A list tells 0.0 from -0.0 and a month from 30 days, so it is only for types whose equal values are the same.
-  const plain = /^(U?(TINY|SMALL|BIG|HUGE)INT|U?INTEGER|DECIMAL\(\d+,\d+\)|VARCHAR|BOOLEAN|DATE|TIMESTAMP|UUID)$/.test(
-    type,
-  );
-  return plain && rows <= MOST_LISTED ? `list_unique(list(${column}))` : `count(distinct ${column})`;
+function countSql({ relation }: Built): string {
+  return `select count(*) from ${relationSql(relation)}`;
 }
 
-async function sample({ connection, detail, workspace }: Reader, from: string): Promise<ValueTable> {
-  const { columns, rows } = await connection.read(`${from} limit ${detail.sampleRows}`);
+async function sample({ connection, detail, workspace }: Reader, relation: Relation): Promise<ValueTable> {
+  const { columns, rows } = await connection.read(`from ${relationSql(relation)} limit ${detail.sampleRows}`);
   return {
     columns: columns.map(({ name, type }) => ({ label: name, type: fieldType(type) })),
     rows: rows.map((row) => row.map((cell) => shortValue(cell, workspace.manifest.project.secrets))),
