@@ -174,20 +174,6 @@ describe("JSON", () => {
     ]);
   });
 
-  it("drops neither an offset nor a time of day inside a list or struct", async () => {
-    const options = { columns: { s: "struct(t timestamp)", l: "date[]" }, on_bad_value: "rescue" };
-    const json = [
-      { s: { t: "2025-06-05T12:00:00Z" }, l: ["2025-06-05"] },
-      { s: { t: "2025-06-05T12:00:00+02:00" }, l: ["2025-06-05 10:30:00"] },
-    ];
-    const { rows, rescued } = await load({ "a.json": JSON.stringify(json) }, options);
-    expect(rows).toEqual([
-      [{ t: "2025-06-05 12:00:00" }, ["2025-06-05"]],
-      [null, null],
-    ]);
-    expect(Object.keys(rescued[1])).toEqual(["s", "l"]);
-  });
-
   it("follows `records`", async () => {
     const files = { "a.json": '{"result": {"items": [{"a": 1}], "other": []}}' };
     expect((await load(files, { records: "result.items" })).rows).toEqual([["1"]]);

@@ -1,8 +1,10 @@
+import { parseType } from "../../publish/type-tree.ts";
 import { holds, isNumeric, TIMESTAMPTZ } from "../../warehouse/column-types.ts";
 import { quoteValue } from "../../warehouse/sql-text.ts";
 import type { ValueRules } from "../file-source.ts";
 import type { Field } from "../formats/raw-table.ts";
 import { dateEvidence, fromLocal, isPlainMoment, parseMoment, parseTime } from "./dates.ts";
+import { convertNested, type Part, sameShape } from "./nested.ts";
 import { isPlainNumber, numberEvidence, parseNumber, withoutUnit } from "./numbers.ts";
 import { type Evidence, kindOf, letIn } from "./sql-type.ts";
 
@@ -83,22 +85,32 @@ function fromText(field: Field, type: string, rules: ValueRules, continental: bo
       "case when lower(raw) in ('true', 't', 'yes', 'y', 'on', '1', '1.0') then true when lower(raw) in ('false', 'f', 'no', 'n', 'off', '0', '0.0') then false end";
     return or(`${quick} is not null`, word);
   }
-  if (kind === "nested") return nested(field.json ?? text, raw, type);
+  if (kind === "nested") {
+    const form = field.json ? "json" : "text";
+    return nested(raw, type, convertNested(field.json ?? text, form, parseType(type), innerScalars(rules)));
+  }
   return or(`${quick} is not null`, `try_cast(raw as ${type})`);
 }
 
-/** A cast inside a list or struct rounds, drops offsets and turns what does not fit into null: so compare it with looser casts. */
-function nested(value: string, raw: string, type: string): Conversion {
-  const leaves = (of: string, pattern: RegExp, to: string) =>
-    of.replace(new RegExp(`\\b(${pattern.source})(?=[,)[])`, "g"), to);
-  const wideNumbers = leaves(type, /U?(TINYINT|SMALLINT|INTEGER|BIGINT|HUGEINT)|DECIMAL\(\d+,\s*\d+\)/, "DOUBLE");
-  const wide = leaves(wideNumbers, /DATE|TIMESTAMP(_M?S)?/, TIMESTAMPTZ);
-  const loose = leaves(type, /[A-Z_]+(?: WITH TIME ZONE)?|DECIMAL\(\d+,\s*\d+\)/, "VARCHAR");
-  const quick = `try_cast(${value} as ${type})`;
-  const nulls = (cast: string) => `len(string_split(to_json(${cast})::varchar, 'null'))`;
-  const exact = `try_cast(${quick} as ${wide}) is not distinct from try_cast(${value} as ${wide})`;
-  const plain = `(${raw} is null or coalesce(${exact} and ${nulls(quick)} = ${nulls(`try_cast(${value} as ${loose})`)}, false))`;
-  return { raw, quick, plain, careful: `case when ${plain} then ${quick} end` };
+function nested(raw: string, type: string, { value, fits }: Part): Conversion {
+  const plain = `(${raw} is null or coalesce(${fits}, false))`;
+  // The cast comes last, since CASE cannot give an array of a fixed size.
+  const careful = `(case when ${raw} is not null and ${plain} then ${value} end)::${type}`;
+  return { raw, quick: `(case when ${raw} is not null then ${value} end)::${type}`, plain, careful };
+}
+
+/** Scalars inside a list or struct follow the column's rules for dates. No other value settles one that is in doubt. */
+function innerScalars({ dayFirst, dateFormats, timezone }: ValueRules) {
+  return (field: Field, type: string): Part => {
+    const rules = { dayFirst, dateFormats, timezone, decimalSeparator: "." } as const;
+    const { raw, plain, careful, question } = conversion(field, type, rules);
+    if (plain === undefined) return { value: careful, fits: "true" };
+    const isSure = question ? ` and not ${question.evidence.either}` : "";
+    return {
+      value: careful,
+      fits: `case when ${plain} then true else ${raw} is null or (${careful} is not null${isSure}) end`,
+    };
+  };
 }
 
 /** A stored value fits another type if it comes back from it unchanged. */
@@ -126,6 +138,9 @@ function fromTyped(sql: string, from: string, type: string, rules: ValueRules): 
   const raw = rules.nullValues
     ? `case when ${withoutNulls(`${sql}::varchar`, rules)} is not null then ${sql} end`
     : sql;
+  const mayShift = rules.timezone !== undefined && type.includes("TIMESTAMP");
+  if ((from !== type || mayShift) && sameShape(from, type))
+    return nested(raw, type, convertNested(sql, parseType(from), parseType(type), innerScalars(rules)));
   if (from === type) return always(raw);
   if (isNumeric(from) && holds(type, from)) return always(`${raw}::${type}`);
   const quick = `try_cast(${raw} as ${type})`;
