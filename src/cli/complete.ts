@@ -6,7 +6,7 @@ import { findCommand } from "./find-command.ts";
 /** The first argument of each call that yargs' completion scripts make. The program's name and the words typed follow. */
 export const COMPLETION_REQUEST = "--get-yargs-completions";
 
-const TAKES_NODES = /^(select|exclude|node|model)$/;
+const TAKES_NODES = /^(select|exclude|node|models?)$/;
 
 /** What the last of these words could become: a command, a flag, one of a flag's choices, or a node of the project. */
 export async function completions(words: readonly string[], commands: readonly Command[]): Promise<string[]> {

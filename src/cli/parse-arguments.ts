@@ -80,7 +80,9 @@ function commandArguments(command: Command, words: readonly string[]): Record<st
   if (left.length > 0) {
     const extra = String(left[0]).replace(LITERAL, "");
     const takesNodes = flags.select !== undefined && command.positionals === undefined;
-    throw refuse(`"${extra}" was not expected.`, takesNodes ? `To pick nodes, write --select ${extra}.` : undefined);
+    const takesSql = command.positionals?.sql !== undefined;
+    const hint = takesSql ? `Put the SQL in quotes: ${command.examples[0]?.[0]}` : undefined;
+    throw refuse(`"${extra}" was not expected.`, takesNodes ? `To pick nodes, write --select ${extra}.` : hint);
   }
   return args;
 }
