@@ -5,6 +5,7 @@ import { describe, expect, test } from "vitest";
 import { init, list } from "../../src/index.ts";
 import { tempFolder } from "../support/folder.ts";
 import { makeProject } from "../support/project.ts";
+import { workbook } from "../support/workbook.ts";
 
 const csv = (header, count, row) => [header, ...Array.from({ length: count }, (_, index) => row(index + 1))].join("\n");
 
@@ -152,6 +153,27 @@ describe("from a folder", () => {
       ["2025-02-02 10:15:00", null, "2025-02-28"],
       ["2025-03-04 10:15:00", "2025-04-03", "2025-03-13"],
     ]);
+  });
+
+  test("makes a table of each sheet of a workbook, and names a spreadsheet that it cannot read", async () => {
+    const book = (n) =>
+      workbook({
+        Costs: [
+          ["id", "cost"],
+          [n, 2.5],
+        ],
+        "2025": [
+          ["who", "age"],
+          [`P${n}`, 30],
+        ],
+        Blank: [],
+      });
+    const project = await drafted({ "in/budget_2025-01.xlsx": book(1), "in/old.ods": "PK" });
+    expect(project.result.warnings).toMatchObject([{ message: expect.stringContaining("Left out old.ods") }]);
+    project.write({ "in/budget_2025-02.xlsx": book(2) });
+    await project.built();
+    expect(await project.column("select id::int from silver.budget_costs order by 1")).toEqual([1, 2]);
+    expect(await project.column("select who from silver.budget_2025 order by 1")).toEqual(["P1", "P2"]);
   });
 
   test("keeps apart files that share only a name, and adds to a project that is there", async () => {

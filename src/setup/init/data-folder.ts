@@ -4,10 +4,13 @@ import { type DraftColumn, draftColumns } from "../../ingest/draft-columns.ts";
 import type { TableFileOptions } from "../../ingest/file-options.ts";
 import { type FileSource, toFileSource } from "../../ingest/file-source.ts";
 import { isDataFile } from "../../ingest/formats/identify.ts";
+import { Archive } from "../../ingest/formats/xlsx-archive.ts";
+import { readWorkbook } from "../../ingest/formats/xlsx-workbook.ts";
 import { listFiles } from "../../ingest/list-files.ts";
 import { openSource } from "../../ingest/open-source.ts";
 import { planLoad } from "../../ingest/plan-load.ts";
 import { readFiles } from "../../ingest/read-files.ts";
+import { localCopies } from "../../storage/cache.ts";
 import type { StoredFile } from "../../storage/store.ts";
 import type { Connection } from "../../warehouse/connection.ts";
 import { ID_LIKE, snakeCase } from "./names.ts";
@@ -24,6 +27,9 @@ const NOT_DATA = [
   ...["**/node_modules/**", "target/**", "dbt_packages/**", "seeds/**", "tests/**"],
   ...["package.json", "package-lock.json", "[tj]sconfig*.json", "biome.json"],
 ];
+
+/** Spreadsheets that cannot be read, but should not be passed over without a word. */
+export const OTHER_WORKBOOK = /\.(xls|xlsb|ods|numbers)$/i;
 
 /** A user's folder of data files, read just as a source over it will be. */
 export class DataFolder {
@@ -44,24 +50,38 @@ export class DataFolder {
     }) as FileSource;
   }
 
-  /** Every data file, or the one of that name. */
+  /** Every file that is or may be data, or the one of that name. */
   async list(only?: string): Promise<StoredFile[]> {
     const source = this.source(only === undefined ? { files: "**", exclude: NOT_DATA } : { files: literalName(only) });
     const files = await withStore(source, this.context, (store) => listFiles(store, source));
-    return files.filter(({ path }) => only !== undefined || isDataFile(path));
+    return files.filter(({ path }) => only !== undefined || isDataFile(path) || OTHER_WORKBOOK.test(path));
   }
 
   /** The names of a file's columns. Here and below, what the reader refuses is given back, not thrown. */
-  header(file: StoredFile): Promise<string[] | TsmodelError> {
+  header(file: StoredFile, sheet?: string): Promise<string[] | TsmodelError> {
     return this.#orRefusal(async () => {
       const { tables, dispose } = await openSource(
         this.connection,
-        this.source({ files: literalName(file.path) }),
+        this.source({ files: literalName(file.path), sheet }),
         [file],
         this.context,
       );
       await dispose();
       return tables.flatMap(({ fields }) => fields.map(({ name }) => name));
+    });
+  }
+
+  /** The visible sheets of a workbook. */
+  sheets(file: StoredFile): Promise<string[]> {
+    return withStore(this.source({ files: literalName(file.path) }), this.context, async (store) => {
+      const copies = await localCopies(store, [file], this.context);
+      try {
+        const archive = await Archive.open(copies.paths[0] as string);
+        const { sheets } = await readWorkbook(archive).finally(() => archive.close());
+        return sheets.filter(({ hidden }) => !hidden).map(({ name }) => name);
+      } finally {
+        await copies.release();
+      }
     });
   }
 

@@ -44,10 +44,11 @@ function selectList(columns: readonly string[]): string {
 }
 
 function sourceYaml(source: string, location: string, tables: readonly SurveyedTable[]): string {
-  const entry = ({ name, patterns, grows, hasFooter, columns }: SurveyedTable) =>
+  const entry = ({ name, patterns, sheet, grows, hasFooter, columns }: SurveyedTable) =>
     lines(
       `      - name: ${flow(name)}`,
       `        files: ${flow(patterns.length === 1 ? inert(patterns[0] ?? "") : patterns.map(inert))}`,
+      sheet !== undefined && `        sheet: ${flow(inert(sheet))}`,
       grows && "        on_changed_file: reload",
       hasFooter && "        footer_rows: 1",
       "        columns:",

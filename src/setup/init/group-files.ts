@@ -8,6 +8,8 @@ import { type DataFolder, literalName } from "./data-folder.ts";
 import { nameGiver, snakeCase } from "./names.ts";
 
 export interface HeadedFile extends StoredFile {
+  /** Of a workbook that holds several tables. */
+  readonly sheet?: string;
   readonly header: readonly string[];
 }
 
@@ -16,6 +18,7 @@ export interface FileGroup {
   readonly name: string;
   readonly files: readonly HeadedFile[];
   readonly patterns: readonly string[];
+  readonly sheet?: string;
   /** More files are to be expected, as against new versions of this one. */
   readonly grows: boolean;
 }
@@ -39,15 +42,18 @@ export function groupFiles(
     const matches = pattern === undefined ? undefined : sourceMatcher(folder.source({ files: pattern }));
     const own = new Set(members.map(({ path }) => path));
     const isExact = pattern !== undefined && everyPath.every((path) => matches?.(path) === own.has(path));
+    const sheet = members[0]?.sheet;
     return {
-      name: named(snakeCase(name, "data")),
+      name: named(snakeCase(`${name} ${sheet ?? ""}`, "data")),
+      sheet,
       files: members,
       patterns: isExact ? [pattern] : [...own].map(literalName),
       grows: isExact,
     };
   };
 
-  return groupsOf(files, ({ path }) => `${tableFolder(path)}\0${extensionOf(path)}`).flatMap((siblings) => {
+  const kindOf = ({ path, sheet }: HeadedFile) => [tableFolder(path), extensionOf(path), sheet].join("\0");
+  return groupsOf(files, kindOf).flatMap((siblings) => {
     const [{ path: first }] = siblings;
     const home = tableFolder(first);
     const isPartitioned = siblings.some(({ path }) => tableFolder(path) !== dirOf(path));

@@ -1,9 +1,10 @@
 import { existsSync, lstatSync, mkdirSync, readFileSync, realpathSync, statSync, writeFileSync } from "node:fs";
 import { basename, dirname, join, resolve } from "node:path";
 import { globSync } from "tinyglobby";
-import { type Fault, failed, invalid, messageOf, TsmodelError } from "../../base/faults.ts";
+import { type Fault, failed, invalid, messageOf } from "../../base/faults.ts";
 import { packageRoot } from "../../base/package-root.ts";
 import { Secrets } from "../../base/secrets.ts";
+import { listed } from "../../base/wording.ts";
 import { findCodeFile } from "../../project/files/code-files.ts";
 import { fileFinder, isFolder } from "../../project/files/find-files.ts";
 import { placeName } from "../../project/files/read-text.ts";
@@ -139,17 +140,14 @@ function writeAll(dir: string, modelFolders: readonly string[], files: Files): s
       .filter((model) => names.some((name) => !name.startsWith("tests/") && basename(name) === `${model.name}.sql`))
       .map(({ file }) => file),
   ]);
-  if (taken.size > 0)
-    throw new TsmodelError(
-      "invalid",
-      [...taken].slice(0, 10).map((file, index, shown) => ({
-        message: "This is already there, so nothing was written.",
-        place: { file },
-        hint:
-          index === shown.length - 1
-            ? "Move these away, or start the project in another folder. To add one table, give --from its file or folder alone."
-            : undefined,
-      })),
+  const [first, ...others] = taken;
+  if (first !== undefined)
+    throw invalid(
+      `This is already there, so nothing was written.${others.length > 0 ? `\nAlso in the way: ${listed(others)}.` : ""}`,
+      {
+        place: { file: first },
+        hint: "Move what is there away, or start the project in another folder. To add one table, give --from its file or folder alone.",
+      },
     );
   for (const name of names) {
     try {

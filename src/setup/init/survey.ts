@@ -3,12 +3,13 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { type Fault, invalid, TsmodelError } from "../../base/faults.ts";
 import { counted } from "../../base/wording.ts";
+import { COMPRESSED } from "../../ingest/list-files.ts";
 import type { StorageContext } from "../../storage/store.ts";
 import type { Connection } from "../../warehouse/connection.ts";
 import { quoteName } from "../../warehouse/sql-text.ts";
 import { memoryTarget } from "../../warehouse/target.ts";
 import { Warehouse } from "../../warehouse/warehouse.ts";
-import { DataFolder, type TypedColumn } from "./data-folder.ts";
+import { DataFolder, OTHER_WORKBOOK, type TypedColumn } from "./data-folder.ts";
 import { type ColumnFacts, findFacts, linkTables } from "./find-facts.ts";
 import { type FileGroup, groupFiles, type HeadedFile } from "./group-files.ts";
 import { nameGiver, snakeCase } from "./names.ts";
@@ -53,17 +54,26 @@ export async function surveyFolder(
 async function survey(folder: DataFolder, only: string | undefined): Promise<Survey> {
   const { connection } = folder;
   const warnings: Fault[] = [];
-  const leaveOut = (what: string, reason: string, hint?: string) =>
-    warnings.push({ message: `Left out ${reason.startsWith(what) ? reason : `${what}: ${reason}`}`, hint });
+  const leaveOut = (what: string, { message, hint }: Fault = { message: "" }) =>
+    warnings.push({ message: `Left out ${message.startsWith(what) ? message : `${what}: ${message}`}`, hint });
 
   const listed = await folder.list(only);
   const headed: HeadedFile[] = [];
   const empty = new Set<string>();
   for (const file of listed) {
-    const header = await folder.header(file);
-    if (header instanceof TsmodelError) leaveOut(file.path, header.faults[0]?.message ?? "", header.faults[0]?.hint);
-    else if (header.length > 0) headed.push({ ...file, header });
-    else empty.add(file.path);
+    if (only === undefined && OTHER_WORKBOOK.test(file.path)) {
+      leaveOut(file.path, { message: "this kind of workbook cannot be read.", hint: "Save it as xlsx." });
+      continue;
+    }
+    const whole = await folder.header(file);
+    const hasSeveral =
+      whole instanceof TsmodelError && whole.faults[0]?.hint?.includes("`sheet`") && !COMPRESSED.test(file.path);
+    for (const sheet of hasSeveral ? await folder.sheets(file) : [undefined]) {
+      const header = hasSeveral ? await folder.header(file, sheet) : whole;
+      if (header instanceof TsmodelError) leaveOut(withSheet(file.path, sheet), header.faults[0]);
+      else if (header.length > 0) headed.push({ ...file, sheet, header });
+      else if (!hasSeveral) empty.add(file.path);
+    }
   }
 
   const reserved = await connection.query<{ word: string }>(
@@ -75,13 +85,13 @@ async function survey(folder: DataFolder, only: string | undefined): Promise<Sur
   const paths = listed.map(({ path }) => path).filter((path) => !empty.has(path));
   for (const group of groupFiles(headed, paths, folder)) {
     const table = await surveyGroup(group, folder, keywords, warnings);
-    if (table instanceof TsmodelError)
-      leaveOut(group.patterns.join(", "), table.faults[0]?.message ?? "", table.faults[0]?.hint);
+    if (table instanceof TsmodelError) leaveOut(withSheet(group.patterns.join(", "), group.sheet), table.faults[0]);
     else tables.push(table);
   }
   if (tables.length === 0) {
+    for (const path of empty) leaveOut(path, { message: "it is empty." });
     const none = invalid(`There is no data file that can be read in ${folder.location}.`, {
-      hint: "tsmodel reads CSV, TSV, JSON, JSON Lines, Parquet and xlsx.",
+      hint: "tsmodel reads CSV, TSV, JSON, JSON Lines, Parquet and xlsx. For a file with another ending, such as .txt, give --from the file itself.",
     });
     throw new TsmodelError("invalid", [...warnings, ...none.faults]);
   }
@@ -97,6 +107,10 @@ async function survey(folder: DataFolder, only: string | undefined): Promise<Sur
   return { tables: await linkTables(tables, connection), warnings };
 }
 
+function withSheet(files: string, sheet: string | undefined): string {
+  return sheet === undefined ? files : `sheet "${sheet}" of ${files}`;
+}
+
 async function surveyGroup(
   group: FileGroup,
   folder: DataFolder,
@@ -104,7 +118,7 @@ async function surveyGroup(
   warnings: Fault[],
 ): Promise<SurveyedTable | TsmodelError> {
   const read = (footer_rows?: number) =>
-    folder.readTyped({ files: [...group.patterns], footer_rows }, (typed, sql) =>
+    folder.readTyped({ files: [...group.patterns], sheet: group.sheet, footer_rows }, (typed, sql) =>
       describeTable(group, typed, sql, keywords, folder.connection),
     );
   const table = await read();
