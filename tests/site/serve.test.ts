@@ -3,7 +3,7 @@ import { request } from "node:http";
 import { createInterface } from "node:readline";
 import { text } from "node:stream/consumers";
 import { expect, onTestFinished, test, vi } from "vitest";
-import { serveDocs } from "../../src/index.ts";
+import { optimize, serveDocs } from "../../src/index.ts";
 import { makeProject } from "../support/project.ts";
 import { siteData } from "../support/site.ts";
 
@@ -60,9 +60,10 @@ test("it follows edits, and keeps the last good site through one that breaks the
   await vi.waitFor(async () => expect(await names()).toEqual(["a", "b"]), PATIENT);
 });
 
-test("the command lets another process build, shows that run, and stops at Ctrl-C", async () => {
+test("the command lets another process build, shows that run and an optimize, and stops at Ctrl-C", async () => {
   const project = makeProject({
     ...FILES,
+    "models/a.sql": "{{ config(materialized='table', publish={'format': 'delta', 'to': 'lake'}) }} select 1 as x",
     "profiles.ts": `export default {
       default: "dev", targets: { dev: { type: "duckdb", path: "dev.duckdb", lockTimeoutSeconds: 0 } } };`,
   });
@@ -75,6 +76,8 @@ test("the command lets another process build, shows that run, and stops at Ctrl-
 
   await project.built({ force: true });
   await vi.waitFor(async () => expect((await served(url)).runs).toHaveLength(2), PATIENT);
+  await optimize(project.options);
+  await vi.waitFor(async () => expect((await served(url)).runs[0].command).toBe("optimize"), PATIENT);
 
   child.kill("SIGINT");
   const [, signal] = await once(child, "exit");
