@@ -5,8 +5,9 @@ import type { Analysis, ColumnId, NodeAnalysis } from "./analysis.ts";
 import { checkNodes } from "./check/check-nodes.ts";
 import type { Finding } from "./check/finding.ts";
 import { Sandbox } from "./check/sandbox.ts";
+import { describeColumn } from "./describe-column.ts";
 import { nameOf } from "./lineage-graph.ts";
-import { describeColumn, type NodeLineage, traceNode } from "./trace-nodes.ts";
+import { type NodeLineage, traceNode } from "./trace-nodes.ts";
 
 const PARSED_AT_ONCE = 100;
 

@@ -1,4 +1,5 @@
 import { invalid } from "../base/faults.ts";
+import { groupBy } from "../base/lists.ts";
 import { didYouMean } from "../base/suggest.ts";
 import { listed } from "../base/wording.ts";
 import type { AnyNode, Manifest, Node } from "../compile/manifest.ts";
@@ -126,13 +127,9 @@ function around(
   edges: readonly LineageEdge[],
   { direction, depth = Infinity }: Reach,
 ) {
-  const walk = (near: "from" | "to", starts: readonly LineagePoint[]): LineageEdge[] => {
-    const byEnd = new Map<string, LineageEdge[]>();
-    for (const edge of edges) {
-      const key = pointKey(edge[near]);
-      if (!byEnd.get(key)?.push(edge)) byEnd.set(key, [edge]);
-    }
-    const steps = new Map(starts.map((start) => [pointKey(start), 0]));
+  const walk = (near: "from" | "to"): LineageEdge[] => {
+    const byEnd = groupBy(edges, (edge) => pointKey(edge[near]));
+    const steps = new Map([[pointKey(focus), 0]]);
     const found: LineageEdge[] = [];
     for (const [key, step] of steps) {
       for (const edge of step < depth ? (byEnd.get(key) ?? []) : []) {
@@ -146,8 +143,8 @@ function around(
   // What decides the rows of the column's own model is shown, and not followed.
   const rows =
     focus.column === undefined ? [] : edges.filter(({ to }) => to.node === focus.node && to.column === undefined);
-  const upstream = direction === "downstream" ? [] : [...walk("to", [focus]), ...rows];
-  const downstream = direction === "upstream" ? [] : walk("from", [focus]);
+  const upstream = direction === "downstream" ? [] : [...walk("to"), ...rows];
+  const downstream = direction === "upstream" ? [] : walk("from");
   const ids = new Set([focus.node, ...[...upstream, ...downstream].flatMap(({ from, to }) => [from.node, to.node])]);
   return { nodes: summaries(manifest, ids), upstream, downstream };
 }

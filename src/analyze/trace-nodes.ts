@@ -1,8 +1,7 @@
-import type { Node } from "../compile/manifest.ts";
-import { columnNamed, findColumn } from "../warehouse/column-names.ts";
+import { columnNamed } from "../warehouse/column-names.ts";
 import type { Column } from "../warehouse/connection.ts";
 import { quoteName } from "../warehouse/sql-text.ts";
-import type { AnalyzedColumn, ColumnId, NodeAnalysis, RowInput, ValueInput } from "./analysis.ts";
+import type { ColumnId, NodeAnalysis, RowInput, ValueInput } from "./analysis.ts";
 import type { Finding } from "./check/finding.ts";
 import type { Sandbox } from "./check/sandbox.ts";
 import { type ColumnLineage, traceSql } from "./lineage/trace-sql.ts";
@@ -103,23 +102,4 @@ function combined(parts: readonly (ColumnLineage | undefined)[]): ColumnLineage 
     if (inputs.get(key)?.kind !== "derived") inputs.set(key, input);
   }
   return { inputs: [...inputs.values()], uncertain: parts.find((part) => part?.uncertain)?.uncertain };
-}
-
-/** A column's own description, or else that of the columns it copies, if they agree. */
-export function describeColumn(
-  node: Node,
-  column: Column & ColumnLineage,
-  done: ReadonlyMap<string, NodeAnalysis>,
-): AnalyzedColumn {
-  const written =
-    "columns" in node ? node.columns.find(({ name }) => columnNamed([column], name))?.description : undefined;
-  const isCopy = column.uncertain === undefined && column.inputs.every(({ kind }) => kind === "copy");
-  if (written || !isCopy) return { ...column, description: written ?? "" };
-  const described = column.inputs.flatMap(({ node: parent, column: name }) => {
-    const { description, inheritedFrom = { node: parent, column: name } } =
-      findColumn(done.get(parent)?.columns ?? [], name) ?? {};
-    return description ? [{ description, inheritedFrom }] : [];
-  });
-  const agreed = described.every(({ description }) => description === described[0]?.description);
-  return { ...column, description: "", ...(agreed && described[0]) };
 }

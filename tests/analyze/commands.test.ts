@@ -101,6 +101,21 @@ Downstream
     ]);
   });
 
+  test("a model and its quarantine, read in one query, each have their own columns", async () => {
+    const { options } = makeProject({
+      "models/a.sql": `{{ config(materialized='table', expectations=[
+        {'name': 'fare', 'check': 'fare > 0', 'action': 'quarantine'}]) }} select 1 as id, 2 as fare`,
+      "models/b.sql": "select q.* from {{ ref('a') }} as kept join a__quarantine as q on kept.id = q.id",
+    });
+    expect(await lineage("b.fare", { ...options, direction: "upstream" })).toMatchObject({
+      upstream: [
+        { from: { column: "fare" }, kind: "copy" },
+        { from: { column: "id" }, kind: "join" },
+      ],
+      uncertain: [],
+    });
+  });
+
   test.each([
     ["ordrs", /names no model[\s\S]*"orders"/],
     ["orders.amont", /orders has no column "amont"[\s\S]*"amount"/],

@@ -10,6 +10,7 @@ import {
   type Output,
   ROW_KINDS,
   renamed,
+  restOf,
   type Shape,
   unsure,
   valuesOf,
@@ -53,8 +54,7 @@ function combine(
   const compares = type === "EXCEPT" || type === "INTERSECT" ? "filter" : all ? undefined : "group";
   const rows = mergeRows(left.rows, right.rows, compares ? { [compares]: derive(everything) } : {});
   if (type === "EXCEPT") return { ...left, rows };
-  const open = [left.rest, right.rest].flatMap((rest) => rest ?? []);
-  const rest = open.length > 0 ? derive(open) : undefined;
+  const rest = restOf([left, right]);
   if (type === "UNION_BY_NAME") {
     const added = right.columns.filter(({ name }) => !findOutput(left.columns, name));
     const columns = [...left.columns, ...added].map(({ name }) => ({

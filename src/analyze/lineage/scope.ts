@@ -17,11 +17,13 @@ import {
   findOutput,
   type Output,
   type Rows,
+  restOf,
   type Shape,
   structOf,
   type Trace,
   tracesOf,
   unsure,
+  valuesOf,
 } from "./trace.ts";
 
 /** All that a piece of a query can see. */
@@ -102,8 +104,8 @@ export function resolveName(scope: Scope, names: readonly string[]): Trace {
   const found = findName(scope, names);
   if (found) return found;
   if (BUILT_IN.test(fold(names.at(-1) ?? ""))) return CONSTANT;
-  const open = scope.frames.flatMap(({ tables }) => tables.flatMap(({ rest }) => rest ?? []));
-  if (open.length > 0) return derive(open);
+  const open = restOf(scope.frames.flatMap(({ tables }) => tables));
+  if (open) return open;
   const all = scope.frames.flatMap(({ columns }) => tracesOf(columns));
   return unsure(`"${names.join(".")}" could not be traced to a column.`, all);
 }
@@ -122,7 +124,7 @@ function findInFrame(frame: Frame, names: readonly string[]): Trace | undefined 
   const column = findOutput(frame.columns, names[0]);
   if (column) return fieldsFrom(column.using?.trace ?? column.trace, 1);
   const row = names.length === 1 ? frame.tables.find(({ alias }) => sameName(alias, names[0])) : undefined;
-  if (row) return row.rest ? derive([...tracesOf(row.columns), row.rest]) : structOf(row.columns);
+  if (row) return row.rest ? derive(valuesOf(row)) : structOf(row.columns);
   const skip = names.length > 1 && sameName(names[0], "alias") ? 1 : 0;
   const alias = frame.aliases.findLast(({ name }) => sameName(name, names[skip]));
   return alias && fieldsFrom(alias.trace, skip + 1);

@@ -1,7 +1,7 @@
 import { quoteName } from "../../warehouse/sql-text.ts";
 import { type Expression, fold, operands, type QualifiedName, sameName, select } from "./parse-tree.ts";
 import { findName, type Scope, type SourceColumn } from "./scope.ts";
-import { derive, fieldOf, type Output, type Shape, type Trace, tracesOf, unsure } from "./trace.ts";
+import { fieldOf, type Output, restOf, type Shape, type Trace, unsure, valuesOf } from "./trace.ts";
 
 export type Expansion = Pick<Shape, "columns" | "rest">;
 
@@ -49,7 +49,7 @@ export async function chooseColumns(chooser: Expression, all: Expansion, scope: 
   const chosen = await chosenNames({ ...chooser, alias: "" }, scope);
   if (!chosen) {
     const doubt = "The columns that COLUMNS() picks could not be told.";
-    return { columns: [], rest: unsure(doubt, [...tracesOf(all.columns), ...(all.rest ? [all.rest] : [])]) };
+    return { columns: [], rest: unsure(doubt, valuesOf(all)) };
   }
   const wanted = new Set(chosen.map(fold));
   return { ...all, columns: all.columns.filter(({ name }) => wanted.has(fold(name))) };
@@ -79,10 +79,7 @@ async function starCandidates(
   scope: Scope,
 ): Promise<{ columns: readonly SourceColumn[]; rest?: Trace }> {
   const { tables = [], columns = [] } = scope.frames[0] ?? {};
-  if (!relation) {
-    const open = tables.flatMap(({ rest }) => rest ?? []);
-    return { columns, rest: open.length > 0 ? derive(open) : undefined };
-  }
+  if (!relation) return { columns, rest: restOf(tables) };
   const table = tables.find(({ alias }) => sameName(alias, relation));
   if (table) return { columns: table.columns.map((column) => ({ ...column, table: relation })), rest: table.rest };
 

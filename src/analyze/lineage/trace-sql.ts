@@ -1,3 +1,4 @@
+import { remembered } from "../../base/remembered.ts";
 import type { Column } from "../../warehouse/connection.ts";
 import type { ColumnId, RowInput, ValueInput } from "../analysis.ts";
 import { closePivots } from "../open-pivots.ts";
@@ -49,20 +50,17 @@ export async function traceSql(
   }
 
   const types = new Map<ColumnId, string>();
-  const shapes = new Map<string, Shape>();
-  const shapeOf = ({ node, columns, gap }: KnownTable): Shape => {
-    const shape = shapes.get(node) ?? {
-      rows: {},
-      rest: gap === undefined ? undefined : unsure(gap),
-      columns: columns.map(({ name, type }) => {
-        const id = { node, column: name };
-        types.set(id, type);
-        return { name, trace: copyOf(id) };
-      }),
-    };
-    shapes.set(node, shape);
-    return shape;
-  };
+  // By node and name, since a model and its quarantine are two tables of one node.
+  const ids = new Map<string, ColumnId>();
+  const shapeOf = ({ node, columns, gap }: KnownTable): Shape => ({
+    rows: {},
+    rest: gap === undefined ? undefined : unsure(gap),
+    columns: columns.map(({ name, type }) => {
+      const id = remembered(ids, `${node}\n${name}`, () => ({ node, column: name }));
+      types.set(id, type);
+      return { name, trace: copyOf(id) };
+    }),
+  });
   const shape = await traceQuery(tree, {
     binder,
     functions: await binder.functions(),

@@ -80,6 +80,12 @@ export function valuesOf({ columns, rest }: Pick<Shape, "columns" | "rest">): Tr
   return [...tracesOf(columns), ...(rest ? [rest] : [])];
 }
 
+/** Where the unnamed columns of any of these come from; nothing if all their columns are known. */
+export function restOf(shapes: readonly Pick<Shape, "rest">[]): Trace | undefined {
+  const open = shapes.flatMap(({ rest }) => rest ?? []);
+  return open.length > 0 ? derive(open) : undefined;
+}
+
 export function findOutput<T extends Output>(outputs: readonly T[], name: string | undefined): T | undefined {
   return outputs.find((output) => sameName(output.name, name));
 }
