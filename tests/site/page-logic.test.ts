@@ -4,7 +4,7 @@ import { filterNodes, selectorFor } from "../../src/site/page/graph/filter.ts";
 import { boundsOf, overlap } from "../../src/site/page/graph/geometry.ts";
 import { layOut } from "../../src/site/page/graph/layout.ts";
 import { traceColumn } from "../../src/site/page/model/column-path.ts";
-import { display, duration, percent } from "../../src/site/page/model/format.ts";
+import { display, duration, percent, period } from "../../src/site/page/model/format.ts";
 import { indexSite } from "../../src/site/page/model/site.ts";
 import { slowestChain } from "../../src/site/page/model/slowest-chain.ts";
 
@@ -142,4 +142,8 @@ test("numbers are shown without misleading", () => {
   expect(display("12345678901234567.89", { type: "number", format: "USD" })).toBe("$12,345,678,901,234,567.89");
   expect(display(0.000123, { type: "number", format: "number" })).toBe("0.000123");
   expect(display(2024, { type: "number", format: "plain" })).toBe("2024");
+});
+
+test("a freshness limit is shown exactly", () => {
+  expect([90 * 60, 60 * 3600, 86_400].map(period)).toEqual(["90 minutes", "60 hours", "1 day"]);
 });

@@ -1,3 +1,4 @@
+import { groupBy } from "../../base/lists.ts";
 import { stateTable } from "../../build/state/schema.ts";
 import type { DataTestNode, Node } from "../../compile/manifest.ts";
 import type { Expectation } from "../../project/node-config.ts";
@@ -39,8 +40,7 @@ export async function collectRules(reader: Reader): Promise<Rule[]> {
      ) as results
      qualify row_number() over (partition by rule order by results."at" desc) <= ${kept} order by results."at"`,
   );
-  const byRule = new Map<string, ResultRow[]>();
-  for (const row of rows) byRule.set(row.rule, [...(byRule.get(row.rule) ?? []), row]);
+  const byRule = groupBy(rows, ({ rule }) => rule);
   const resultsOf = (id: string, statusOf = (row: ResultRow) => toStatus(row.status)): RuleResult[] =>
     (byRule.get(id) ?? []).map((row) => ({
       at: row.at,

@@ -1,3 +1,4 @@
+import { groupBy } from "../../base/lists.ts";
 import { stateTable } from "../../build/state/schema.ts";
 import type { SourceNode } from "../../compile/manifest.ts";
 import type { Loads, SiteFreshness } from "../site-data.ts";
@@ -24,12 +25,15 @@ export async function collectLoads(reader: Reader): Promise<Map<string, Loads>> 
   );
   const sourceIds = new Map(sourcesOf(reader).map(({ id, files }) => [files?.label, id]));
   const loads = new Map<string, Loads>();
-  for (const { relation, files, total, ...file } of rows) {
-    const latest = [
-      ...(loads.get(relation)?.latest ?? []),
-      { ...file, source: sourceIds.get(file.source) ?? file.source },
-    ];
-    loads.set(relation, { files, rows: total, latest });
+  for (const [relation, own] of groupBy(rows, (row) => row.relation)) {
+    const latest = own.map(({ source, path, rows, bytes, at }) => ({
+      source: sourceIds.get(source) ?? source,
+      path,
+      rows,
+      bytes,
+      at,
+    }));
+    loads.set(relation, { files: own[0].files, rows: own[0].total, latest });
   }
   return loads;
 }

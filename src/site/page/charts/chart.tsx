@@ -1,7 +1,8 @@
 import { ChartColumn, Table2 } from "lucide-preact";
 import { useLayoutEffect, useRef, useState } from "preact/hooks";
+import { grouped } from "../../../base/wording.ts";
 import type { Field, SiteChart, ValueTable } from "../../site-data.ts";
-import { count, display } from "../model/format.ts";
+import { display } from "../model/format.ts";
 import { nodeHref } from "../model/route.ts";
 import { NodeLink } from "../ui/node-link.tsx";
 import { Empty, Stat } from "../ui/page.tsx";
@@ -71,7 +72,7 @@ function ChartCard({ chart }: { readonly chart: SiteChart }) {
       <div class="chart-body">{body()}</div>
       <figcaption class="note">
         <NodeLink id={chart.node} />
-        {cut && `${type === "table" ? "First" : "Largest"} ${count(cut.kept)} of ${count(cut.of)}`}
+        {cut && `${type === "table" ? "First" : "Largest"} ${grouped(cut.kept)} of ${grouped(cut.of)}`}
       </figcaption>
     </figure>
   );

@@ -1,5 +1,5 @@
 import { Graph, layout as runDagre } from "@dagrejs/dagre";
-import { groupBy } from "../../../base/lists.ts";
+import { groupBy, groupsOf } from "../../../base/lists.ts";
 import type { SiteNode } from "../../site-data.ts";
 import type { Layers } from "../model/layers.ts";
 import { labelOf } from "../model/site.ts";
@@ -137,7 +137,7 @@ function arrangeGroups(slots: readonly Slot[]): void {
   const leaderOf = (slot: Slot): Slot => (leader.has(slot) ? leaderOf(leader.get(slot) as Slot) : slot);
   for (const slot of slots)
     for (const parent of slot.parents) if (leaderOf(parent) !== slot) leader.set(leaderOf(parent), slot);
-  const groups = [...groupBy(slots, leaderOf).values()];
+  const groups = groupsOf(slots, leaderOf);
   const floors: number[] = [];
   for (const group of [...groups.filter(({ length }) => length > 1), ...groups.filter(({ length }) => length === 1)]) {
     if (group.length > 1) arrange(group);

@@ -1,6 +1,6 @@
 import { ArrowLeft, ArrowUpRight, Crosshair, X } from "lucide-preact";
 import { useLayoutEffect, useRef } from "preact/hooks";
-import { groupBy } from "../../../base/lists.ts";
+import { groupsOf } from "../../../base/lists.ts";
 import type { SiteNode } from "../../site-data.ts";
 import { type ColumnLink, type ColumnPath, keyOf } from "../model/column-path.ts";
 import { typeName } from "../model/format.ts";
@@ -82,7 +82,7 @@ function Trace({ node, path, route }: Props & { path: ColumnPath }) {
     .map((ref) => site.byId.get(ref.node)?.columns.find(({ name }) => name === ref.column)?.doubt)
     .find(Boolean);
   const list = (title: string, links: readonly ColumnLink[], end: "from" | "to") => {
-    const steps = [...groupBy(links, (link) => keyOf(link[end]))].map(([, [link]]) => link as ColumnLink);
+    const steps = groupsOf(links, (link) => keyOf(link[end])).map(([first]) => first);
     return (
       steps.length > 0 && (
         <>

@@ -1,3 +1,5 @@
+import { remembered } from "../../../base/remembered.ts";
+import { counted } from "../../../base/wording.ts";
 import type { Field, Value } from "../../site-data.ts";
 
 // The page's words are English, so its numbers and dates are too, whoever opens it.
@@ -5,22 +7,7 @@ const LOCALE = "en-US";
 const formats = new Map<string, Intl.NumberFormat>();
 
 function formatted(value: number, options: Intl.NumberFormatOptions): string {
-  const key = JSON.stringify(options);
-  const format = formats.get(key) ?? new Intl.NumberFormat(LOCALE, options);
-  formats.set(key, format);
-  return format.format(value);
-}
-
-export function count(value: number): string {
-  return formatted(value, {});
-}
-
-export function compact(value: number): string {
-  return formatted(value, { notation: "compact", maximumFractionDigits: 1 });
-}
-
-export function plural(amount: number, noun: string, nouns = `${noun}s`): string {
-  return `${count(amount)} ${amount === 1 ? noun : nouns}`;
+  return remembered(formats, JSON.stringify(options), () => new Intl.NumberFormat(LOCALE, options)).format(value);
 }
 
 /** A share that is neither none nor all never reads as 0% or 100%. */
@@ -44,11 +31,17 @@ export function duration(seconds: number): string {
   return `${Math.floor(whole / 3600)} h ${Math.floor((whole % 3600) / 60)} min`;
 }
 
-/** A length of time in its largest unit: `3 days`. */
-export function span(seconds: number): string {
-  if (seconds >= 2 * 86_400) return plural(Math.floor(seconds / 86_400), "day");
-  if (seconds >= 3600) return plural(Math.floor(seconds / 3600), "hour");
-  return plural(Math.floor(seconds / 60), "minute");
+/** A limit, in the largest unit that leaves nothing over: `90 minutes`. */
+export function period(seconds: number): string {
+  if (seconds % 86_400 === 0) return counted(seconds / 86_400, "day");
+  return seconds % 3600 === 0 ? counted(seconds / 3600, "hour") : counted(Math.round(seconds / 60), "minute");
+}
+
+/** An age, rounded down to its largest unit: `3 days`. */
+function span(seconds: number): string {
+  if (seconds >= 2 * 86_400) return counted(Math.floor(seconds / 86_400), "day");
+  if (seconds >= 3600) return counted(Math.floor(seconds / 3600), "hour");
+  return counted(Math.floor(seconds / 60), "minute");
 }
 
 /** In the reader's own time zone. */

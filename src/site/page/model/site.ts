@@ -1,8 +1,8 @@
 import { createContext } from "preact";
 import { useContext } from "preact/hooks";
 import { groupBy } from "../../../base/lists.ts";
+import { counted } from "../../../base/wording.ts";
 import type { Rule, SiteData, SiteNode, SiteRun, Status } from "../../site-data.ts";
-import { plural } from "./format.ts";
 import { assignLayers, type Layers } from "./layers.ts";
 
 /** The site's data, with the look-ups that every view needs. */
@@ -63,7 +63,7 @@ export function testTrouble({ rulesOf }: Site, { id }: SiteNode) {
   const tests = rulesOf(id).flatMap((rule) => (rule.kind === "expectation" ? [] : statusOfRule(rule)));
   const status = (["error", "warn"] as const).find((bad) => tests.includes(bad));
   const amount = tests.filter((other) => other === status).length;
-  return status && { status, amount, text: `${plural(amount, "test")} ${status === "error" ? "failed" : "warned"}` };
+  return status && { status, amount, text: `${counted(amount, "test")} ${status === "error" ? "failed" : "warned"}` };
 }
 
 /** Worst first. */

@@ -1,3 +1,5 @@
+import { remembered } from "../../../base/remembered.ts";
+
 /** In ems, of the page's font. */
 const WIDTHS: readonly (readonly [RegExp, number])[] = [
   [/[iljI.,:;'|!]/, 0.28],
@@ -13,9 +15,7 @@ const known = new Map<string, number>();
 export function textWidth(text: string, fontSize: number): number {
   let ems = 0;
   for (const letter of text) {
-    const width = known.get(letter) ?? WIDTHS.find(([letters]) => letters.test(letter))?.[1] ?? 0.61;
-    known.set(letter, width);
-    ems += width;
+    ems += remembered(known, letter, () => WIDTHS.find(([letters]) => letters.test(letter))?.[1] ?? 0.61);
   }
   return Math.ceil(ems * fontSize);
 }

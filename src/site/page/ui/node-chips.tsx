@@ -1,5 +1,5 @@
+import { counted } from "../../../base/wording.ts";
 import type { SiteNode } from "../../site-data.ts";
-import { plural } from "../model/format.ts";
 import { isBuildable, sortOf, testTrouble, useSite } from "../model/site.ts";
 import { SortIcon } from "./node-link.tsx";
 import { FRESHNESS_WORDS, StatusBadge } from "./status.tsx";
@@ -15,7 +15,7 @@ export function NodeChips({ node }: { readonly node: SiteNode }) {
         <SortIcon sort={sortOf(node)} />
         {sortOf(node)}
       </span>
-      {node.rows !== undefined && <span class="chip">{plural(node.rows, "row")}</span>}
+      {node.rows !== undefined && <span class="chip">{counted(node.rows, "row")}</span>}
     </div>
   );
 }

@@ -1,6 +1,7 @@
 import type { ComponentChildren } from "preact";
 import { useLayoutEffect, useRef } from "preact/hooks";
-import { ago, count, moment } from "../model/format.ts";
+import { grouped } from "../../../base/wording.ts";
+import { ago, moment } from "../model/format.ts";
 
 interface Titled {
   readonly title: ComponentChildren;
@@ -96,7 +97,7 @@ export function Tabs({ label, look = "tabs", items }: TabsProps) {
       {items.map(({ title, to, current, count: amount }) => (
         <a key={to} href={to} aria-current={current || undefined}>
           {title}
-          {amount !== undefined && <span class="count">{count(amount)}</span>}
+          {amount !== undefined && <span class="count">{grouped(amount)}</span>}
         </a>
       ))}
     </nav>

@@ -1,5 +1,6 @@
+import { counted, grouped } from "../../../base/wording.ts";
 import type { SiteNode } from "../../site-data.ts";
-import { bytes, count, plural, span } from "../model/format.ts";
+import { bytes, period } from "../model/format.ts";
 import { useSite } from "../model/site.ts";
 import { NodeLink } from "./node-link.tsx";
 import { Card, When } from "./page.tsx";
@@ -42,7 +43,7 @@ export function QuarantineCard({ nodes, ofOneNode }: Props) {
             class: "optional",
             cell: ({ id }) => <NodeLink id={id} params={{ tab: "quality" }} />,
           },
-          { title: "Rows", class: "number", cell: ({ rows }) => count(rows) },
+          { title: "Rows", class: "number", cell: ({ rows }) => grouped(rows) },
           {
             title: "Beside the commonest reason",
             heading: "",
@@ -58,7 +59,7 @@ export function QuarantineCard({ nodes, ofOneNode }: Props) {
 export function FreshnessCard({ nodes }: Props) {
   const sources = nodes.flatMap(({ id, freshness }) => (freshness ? { id, ...freshness } : []));
   if (sources.length === 0) return null;
-  const limit = (seconds?: number) => (seconds === undefined ? "–" : span(seconds));
+  const limit = (seconds?: number) => (seconds === undefined ? "–" : period(seconds));
   const when = (at?: string) => (at === undefined ? "–" : <When at={at} />);
   return (
     <Card
@@ -96,7 +97,7 @@ export function FilesCard({ nodes, ofOneNode, source }: Props & { readonly sourc
   return (
     <Card
       title="Loaded files"
-      note={cut && `The latest ${plural(files.length, "file")}; _tsmodel.loaded_files has them all.`}
+      note={cut && `The latest ${counted(files.length, "file")}; _tsmodel.loaded_files has them all.`}
     >
       <Table
         label="Loaded files"
@@ -105,7 +106,7 @@ export function FilesCard({ nodes, ofOneNode, source }: Props & { readonly sourc
         columns={[
           { title: "File", class: "grow mono lines", sortBy: ({ path }) => path, cell: ({ path }) => path },
           !ofOneNode && { title: "Into", class: "optional", cell: ({ id }) => <NodeLink id={id} /> },
-          { title: "Rows", class: "number", sortBy: ({ rows }) => rows, cell: ({ rows }) => count(rows) },
+          { title: "Rows", class: "number", sortBy: ({ rows }) => rows, cell: ({ rows }) => grouped(rows) },
           { title: "Size", class: "number optional", sortBy: (file) => file.bytes, cell: (file) => bytes(file.bytes) },
           { title: "Loaded", class: "optional", sortBy: ({ at }) => at, cell: ({ at }) => <When at={at} /> },
         ]}

@@ -1,10 +1,11 @@
+import { counted, grouped } from "../../../base/wording.ts";
 import type { Rule, RuleResult } from "../../site-data.ts";
-import { count, moment, percent, plural } from "../model/format.ts";
+import { moment, percent } from "../model/format.ts";
 import { href } from "../model/route.ts";
 import { STATUSES, statusOfRule, useSite } from "../model/site.ts";
 import { NodeLink } from "./node-link.tsx";
-import { Stat } from "./page.tsx";
-import { countStatuses, describeCounts, RULE_WORDS, StatusIcon } from "./status.tsx";
+import { Card } from "./page.tsx";
+import { RULE_WORDS, StatusIcon } from "./status.tsx";
 import { Table } from "./table.tsx";
 
 /** As many as the style sheet draws slots for. */
@@ -22,7 +23,7 @@ function passRate({ results }: Rule): number | undefined {
 export function describeResult(result: RuleResult | undefined): string {
   if (result?.broken === undefined) return result?.status === "error" ? "could not run" : "not run";
   const rate = rateOf(result);
-  return `broken by ${plural(result.broken, "row")}${rate ? ` (${percent(rate)})` : ""}`;
+  return `broken by ${counted(result.broken, "row")}${rate ? ` (${percent(rate)})` : ""}`;
 }
 
 export function RuleLink({ rule }: { readonly rule: Rule }) {
@@ -35,7 +36,7 @@ export function RuleLink({ rule }: { readonly rule: Rule }) {
 }
 
 /** Worst first, then by the share of rows broken. */
-export function RuleTable({ label, rules, ofOneNode }: { label: string; rules: readonly Rule[]; ofOneNode?: boolean }) {
+function RuleTable({ label, rules, ofOneNode }: { label: string; rules: readonly Rule[]; ofOneNode?: boolean }) {
   const { byId } = useSite();
   const rank = (rule: Rule) => STATUSES.indexOf(statusOfRule(rule));
   const rate = ({ results }: Rule) => rateOf(results.at(-1));
@@ -74,7 +75,7 @@ export function RuleTable({ label, rules, ofOneNode }: { label: string; rules: r
           sortBy: ({ action }) => action,
           cell: ({ action }) => <span class="chip">{action}</span>,
         },
-        { title: "Rows broken", class: "number", sortBy: broken, cell: (rule) => maybe(broken(rule), count) },
+        { title: "Rows broken", class: "number", sortBy: broken, cell: (rule) => maybe(broken(rule), grouped) },
         expectations
           ? { title: "Rate", class: "number", sortBy: rate, cell: (rule) => maybe(rate(rule), percent) }
           : {
@@ -113,49 +114,20 @@ export function Trend({ rule }: { readonly rule: Rule }) {
   );
 }
 
-/** The figures that sum up data quality, for a row of `.stats`. */
-export function QualityStats() {
-  const { rules, nodes } = useSite();
-  const tests = countStatuses(rules.filter(({ kind }) => kind !== "expectation").map(statusOfRule));
+export function RuleCards({ rules, ofOneNode }: { readonly rules: readonly Rule[]; readonly ofOneNode?: boolean }) {
   const expectations = rules.filter(({ kind }) => kind === "expectation");
-  const broken = expectations.filter(({ results }) => results.at(-1)?.broken).length;
-  const unrun = expectations.filter(({ results }) => results.length === 0).length;
-  const quarantines = nodes.flatMap(({ quarantine }) => quarantine?.rows || []);
-  const loads = nodes.flatMap(({ loads }) => loads ?? []);
-  const sum = (amounts: readonly number[]) => amounts.reduce((total, amount) => total + amount, 0);
-  const to = href("quality");
-  return (
-    <>
-      <Stat
-        label="Tests"
-        value={count(rules.length - expectations.length)}
-        note={describeCounts(tests, RULE_WORDS)}
-        to={to}
-      />
-      {expectations.length > 0 && (
-        <Stat
-          label="Expectations"
-          value={count(expectations.length)}
-          note={unrun === expectations.length ? `${count(unrun)} not run` : `${count(broken)} with broken rows`}
-          to={to}
-        />
-      )}
-      {nodes.some(({ quarantine }) => quarantine) && (
-        <Stat
-          label="Quarantined rows"
-          value={count(sum(quarantines))}
-          note={`from ${plural(quarantines.length, "model")}`}
-          to={to}
-        />
-      )}
-      {loads.length > 0 && (
-        <Stat
-          label="Files loaded"
-          value={count(sum(loads.map(({ files }) => files)))}
-          note={`with ${plural(sum(loads.map(({ rows }) => rows)), "row")}`}
-          to={to}
-        />
-      )}
-    </>
-  );
+  const tests = rules.filter(({ kind }) => kind !== "expectation");
+  const cards = [
+    expectations.length > 0 && (
+      <Card key="expectations" title="Expectations" note="Of the rows that each rule saw in its latest run.">
+        <RuleTable label="Expectations" rules={expectations} ofOneNode={ofOneNode} />
+      </Card>
+    ),
+    tests.length > 0 && (
+      <Card key="tests" title="Tests">
+        <RuleTable label="Tests" rules={tests} ofOneNode={ofOneNode} />
+      </Card>
+    ),
+  ];
+  return <>{tests.some((test) => statusOfRule(test) === "error") ? cards.reverse() : cards}</>;
 }

@@ -1,6 +1,6 @@
 import { CircleCheck, CircleDashed, CircleSlash, CircleX, RefreshCcwDot, TriangleAlert } from "lucide-preact";
+import { grouped } from "../../../base/wording.ts";
 import type { Status } from "../../site-data.ts";
-import { count } from "../model/format.ts";
 import { STATUSES } from "../model/site.ts";
 
 type Wording = Readonly<Record<Status, string>>;
@@ -72,7 +72,7 @@ export function describeCounts(counts: Counts, words = BUILD_WORDS): string {
     const amount = counts[status];
     if (amount) byWord.set(words[status], (byWord.get(words[status]) ?? 0) + amount);
   }
-  return [...byWord].map(([word, amount]) => `${count(amount)}\u00a0${word.toLowerCase()}`).join(", ");
+  return [...byWord].map(([word, amount]) => `${grouped(amount)}\u00a0${word.toLowerCase()}`).join(", ");
 }
 
 export function StatusBar({ counts, words }: { readonly counts: Counts; readonly words?: Wording }) {

@@ -1,8 +1,9 @@
 import { ArrowDown, ArrowUp } from "lucide-preact";
 import type { ComponentChildren } from "preact";
 import { useState } from "preact/hooks";
+import { grouped } from "../../../base/wording.ts";
 import type { ValueTable } from "../../site-data.ts";
-import { count, display } from "../model/format.ts";
+import { display } from "../model/format.ts";
 
 export interface TableColumn<T> {
   readonly title: string;
@@ -82,7 +83,7 @@ export function Table<T>({ label, rows, columns: given, first = 100, isCurrent }
       </Scroller>
       {left > 0 && (
         <button type="button" class="more" onClick={() => setShown(visible.length + MORE)}>
-          Show {left > MORE ? `${MORE} more of ${count(rows.length)}` : `${left} more`}
+          Show {left > MORE ? `${MORE} more of ${grouped(rows.length)}` : `${left} more`}
         </button>
       )}
     </>

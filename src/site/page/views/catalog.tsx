@@ -1,6 +1,7 @@
 import { groupBy } from "../../../base/lists.ts";
+import { grouped } from "../../../base/wording.ts";
 import type { SiteMacro, SiteNode } from "../../site-data.ts";
-import { count, sentence } from "../model/format.ts";
+import { sentence } from "../model/format.ts";
 import { href, type Route } from "../model/route.ts";
 import { labelOf, STATUSES, sortOf, useSite } from "../model/site.ts";
 import { FilterField, matcher } from "../ui/filter-field.tsx";
@@ -64,7 +65,7 @@ function NodeTable({ nodes }: { readonly nodes: readonly SiteNode[] }) {
     title,
     class: style,
     sortBy: of,
-    cell: (node: SiteNode) => of(node) !== undefined && count(of(node) ?? 0),
+    cell: (node: SiteNode) => of(node) !== undefined && grouped(of(node) ?? 0),
   });
   return (
     <Table

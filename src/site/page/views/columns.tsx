@@ -1,8 +1,9 @@
 import { Waypoints } from "lucide-preact";
 import { useLayoutEffect, useRef } from "preact/hooks";
 import { groupBy } from "../../../base/lists.ts";
+import { counted, grouped } from "../../../base/wording.ts";
 import type { SiteColumn, SiteNode } from "../../site-data.ts";
-import { count, percent, plural, typeName } from "../model/format.ts";
+import { percent, typeName } from "../model/format.ts";
 import { href } from "../model/route.ts";
 import { statusOfRule, useSite } from "../model/site.ts";
 import { Markdown } from "../ui/markdown.tsx";
@@ -55,7 +56,7 @@ export function Columns({ node, current }: { readonly node: SiteNode; readonly c
               class: "number",
               sortBy: nulls,
               cell: (column) => (
-                <span class="inline" title={column.profile && plural(column.profile.nulls, "row")}>
+                <span class="inline" title={column.profile && counted(column.profile.nulls, "row")}>
                   {maybe(nulls(column), percent)}
                   <Meter share={nulls(column) ?? 0} tone="optional" />
                 </span>
@@ -65,7 +66,7 @@ export function Columns({ node, current }: { readonly node: SiteNode; readonly c
               title: "Distinct",
               class: "number optional",
               sortBy: ({ profile }) => profile?.distinct,
-              cell: ({ profile }) => profile && `${profile.estimated ? "≈ " : ""}${count(profile.distinct)}`,
+              cell: ({ profile }) => profile && `${profile.estimated ? "≈ " : ""}${grouped(profile.distinct)}`,
             },
             node.columns.some(({ profile }) => profile?.range) && {
               title: "Range",

@@ -1,12 +1,12 @@
 import { Funnel } from "lucide-preact";
 import { useCallback, useLayoutEffect, useMemo, useRef } from "preact/hooks";
+import { counted, grouped } from "../../../base/wording.ts";
 import type { SiteNode } from "../../site-data.ts";
 import { Canvas } from "../graph/canvas.tsx";
 import { filterNodes } from "../graph/filter.ts";
 import { layOut, MOST_ARRANGED } from "../graph/layout.ts";
 import { Panel } from "../graph/panel.tsx";
 import { traceColumn } from "../model/column-path.ts";
-import { count, plural } from "../model/format.ts";
 import { changed, go, href, type Route, replace } from "../model/route.ts";
 import { isBuildable, type Site, STATUSES, useSite } from "../model/site.ts";
 import { Empty } from "../ui/page.tsx";
@@ -67,7 +67,7 @@ export function Lineage({ route }: { readonly route: Route }) {
     </label>
   );
   const statuses = STATUSES.filter((status) => shown.some((other) => isBuildable(other) && other.status === status));
-  const part = shown.length < site.nodes.length ? `${count(shown.length)} of ` : "";
+  const part = shown.length < site.nodes.length ? `${grouped(shown.length)} of ` : "";
   return (
     <div class="lineage">
       <h1 class="unseen">Lineage</h1>
@@ -75,7 +75,7 @@ export function Lineage({ route }: { readonly route: Route }) {
         {field("select", "Select", example(site))}
         {field("exclude", "Exclude", "")}
         <p class={filtered.problem ? "note problem" : "note"} role="status">
-          {filtered.problem ?? `${part}${plural(site.nodes.length, "node")}`}
+          {filtered.problem ?? `${part}${counted(site.nodes.length, "node")}`}
         </p>
         {(select || exclude || centre) && <a href={href("lineage")}>Show all</a>}
         <div class="legend">

@@ -1,16 +1,16 @@
 import type { ComponentChildren } from "preact";
+import { grouped } from "../../../base/wording.ts";
 import type { SiteNode, Version } from "../../site-data.ts";
 import { Charts } from "../charts/chart.tsx";
-import { count, moment } from "../model/format.ts";
+import { moment } from "../model/format.ts";
 import { href, nodeHref, type Route } from "../model/route.ts";
 import { type Site, useSite } from "../model/site.ts";
 import { CodeCard } from "../ui/code.tsx";
 import { Card, Tabs } from "../ui/page.tsx";
 import { FilesCard, FreshnessCard, QuarantineCard } from "../ui/quality-cards.tsx";
-import { maybe } from "../ui/rules.tsx";
+import { maybe, RuleCards } from "../ui/rules.tsx";
 import { Table, Values } from "../ui/table.tsx";
 import { Columns } from "./columns.tsx";
-import { RuleCards } from "./quality.tsx";
 
 interface Tab {
   readonly title: string;
@@ -104,9 +104,9 @@ function Versions({ versions }: { readonly versions: readonly Version[] }) {
             cell: ({ at, run }) => (run && known.has(run) ? <a href={href("runs", run)}>{moment(at)}</a> : moment(at)),
           },
           { title: "Operation", class: "grow optional", cell: ({ operation }) => operation.toLowerCase() },
-          { title: "Rows added", class: "number", cell: ({ added }) => maybe(added, count) },
-          { title: "Updated", class: "number optional", cell: ({ updated }) => maybe(updated, count) },
-          { title: "Removed", class: "number optional", cell: ({ removed }) => maybe(removed, count) },
+          { title: "Rows added", class: "number", cell: ({ added }) => maybe(added, grouped) },
+          { title: "Updated", class: "number optional", cell: ({ updated }) => maybe(updated, grouped) },
+          { title: "Removed", class: "number optional", cell: ({ removed }) => maybe(removed, grouped) },
         ]}
       />
     </Card>

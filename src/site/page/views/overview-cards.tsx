@@ -1,6 +1,7 @@
 import { groupBy } from "../../../base/lists.ts";
+import { grouped } from "../../../base/wording.ts";
 import { figureText } from "../charts/chart.tsx";
-import { count, duration, percent, sentence } from "../model/format.ts";
+import { duration, percent, sentence } from "../model/format.ts";
 import { href } from "../model/route.ts";
 import { isBuildable, useSite } from "../model/site.ts";
 import { NodeLink } from "../ui/node-link.tsx";
@@ -34,8 +35,8 @@ export function LayerTable() {
             class: "grow",
             cell: ({ statuses }) => statuses.length > 0 && <StatusBar counts={countStatuses(statuses)} />,
           },
-          { title: "Nodes", class: "number", cell: ({ size }) => count(size) },
-          { title: "Rows", class: "number", cell: ({ total }) => total !== undefined && count(total) },
+          { title: "Nodes", class: "number", cell: ({ size }) => grouped(size) },
+          { title: "Rows", class: "number", cell: ({ total }) => total !== undefined && grouped(total) },
         ]}
       />
     </Card>

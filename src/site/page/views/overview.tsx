@@ -1,12 +1,14 @@
 import type { ComponentChildren } from "preact";
+import { counted, grouped } from "../../../base/wording.ts";
 import type { Status } from "../../site-data.ts";
-import { count, duration, plural } from "../model/format.ts";
+import { duration } from "../model/format.ts";
 import { href } from "../model/route.ts";
 import { isBuildable, type Site, STATUSES, statusOfRule, useSite } from "../model/site.ts";
 import { Markdown } from "../ui/markdown.tsx";
 import { NodeLink } from "../ui/node-link.tsx";
 import { Card, Page, Stat, When } from "../ui/page.tsx";
-import { describeResult, QualityStats, RuleLink } from "../ui/rules.tsx";
+import { QualityStats } from "../ui/quality-stats.tsx";
+import { describeResult, RuleLink } from "../ui/rules.tsx";
 import { countStatuses, describeCounts, FRESHNESS_WORDS, RUN_WORDS, StatusIcon } from "../ui/status.tsx";
 import { Table } from "../ui/table.tsx";
 import { Headlines, LayerTable, MostBroken, RecentRuns } from "./overview-cards.tsx";
@@ -27,7 +29,7 @@ export function Overview() {
       <div class="stats">
         <Stat
           label="Tables and views"
-          value={count(built.length)}
+          value={grouped(built.length)}
           note={describeCounts(countStatuses(built.map(({ status }) => status)))}
           to={href("catalog")}
         />
@@ -99,12 +101,12 @@ function Verdict({ concerns }: { readonly concerns: readonly Concern[] }) {
   const unbuilt = nodes.filter((node) => isBuildable(node) && ["none", "skipped"].includes(node.status)).length;
   const builtElsewhere = nodes.some((node) => isBuildable(node) && node.status === "success");
   const verdict = (): [Status, string] => {
-    if (error) return ["error", `${plural(error, "problem needs", "problems need")} attention`];
+    if (error) return ["error", `${counted(error, "problem needs", "problems need")} attention`];
     if (!run) return ["none", builtElsewhere ? "No run is recorded" : "Nothing has run yet"];
     if (run.status === "error") return ["error", "The last run failed"];
     if (run.status === "none" || run.status === "skipped") return ["warn", "The last run did not finish"];
-    if (warn) return ["warn", `No failures, ${plural(warn, "warning")}`];
-    return ["success", unbuilt ? `No failures, ${plural(unbuilt, "model")} still to build` : "All is well"];
+    if (warn) return ["warn", `No failures, ${counted(warn, "warning")}`];
+    return ["success", unbuilt ? `No failures, ${counted(unbuilt, "model")} still to build` : "All is well"];
   };
   const [status, headline] = verdict();
   return (

@@ -1,5 +1,6 @@
+import { counted, grouped } from "../../../base/wording.ts";
 import type { SiteRun, Step } from "../../site-data.ts";
-import { count, duration, moment, percent, plural } from "../model/format.ts";
+import { duration, moment, percent } from "../model/format.ts";
 import { changed, href, type Route } from "../model/route.ts";
 import { useSite } from "../model/site.ts";
 import { slowestChain } from "../model/slowest-chain.ts";
@@ -22,7 +23,7 @@ export function Runs({ route }: { readonly route: Route }) {
       </Page>
     );
   }
-  const total = (counts: Counts) => count(Object.values(counts).reduce((sum, amount) => sum + amount, 0));
+  const total = (counts: Counts) => grouped(Object.values(counts).reduce((sum, amount) => sum + amount, 0));
   return (
     <Page
       title={run === latestRun ? "Latest run" : `Run ${run.id.slice(0, 8)}`}
@@ -41,7 +42,7 @@ export function Runs({ route }: { readonly route: Route }) {
         <Stat label="Models" value={total(run.built)} note={describeCounts(run.built)} />
         <Stat label="Tests" value={total(run.tested)} note={describeCounts(run.tested, RULE_WORDS)} />
         {run.steps && (
-          <Stat label="Rows written" value={count(run.steps.reduce((sum, { rows = 0 }) => sum + rows, 0))} />
+          <Stat label="Rows written" value={grouped(run.steps.reduce((sum, { rows = 0 }) => sum + rows, 0))} />
         )}
       </div>
       <Timeline key={run.id} run={run} route={route} />
@@ -127,7 +128,7 @@ function Timeline({ run, route }: { readonly run: SiteRun; readonly route: Route
       note={
         chain.size > 0 && (
           <>
-            <span class="swatch" /> The slowest chain has {plural(chain.size, "model")} and took{" "}
+            <span class="swatch" /> The slowest chain has {counted(chain.size, "model")} and took{" "}
             {duration(chainSeconds)}, {share} of the run.
           </>
         )
@@ -160,7 +161,7 @@ function Timeline({ run, route }: { readonly run: SiteRun; readonly route: Route
               title: "Rows",
               class: "number optional",
               sortBy: ({ rows }) => rows,
-              cell: ({ rows }) => rows !== undefined && count(rows),
+              cell: ({ rows }) => rows !== undefined && grouped(rows),
             },
           ]}
         />
