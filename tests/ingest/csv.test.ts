@@ -252,3 +252,11 @@ it("gives the same rows whether DuckDB reads a file as it is or a mended copy", 
   });
   await fc.assert(property, { seed: 1, numRuns: 40 });
 });
+
+it("keeps the rows of many small files in the order of their paths and lines", async () => {
+  const files = Array.from({ length: 120 }, (_, n) => [`${1000 + n}.csv`, `n,m\n${2 * n},9\n${2 * n + 1},1\n`]);
+  const { records } = await load(Object.fromEntries(files), { columns: { n: "integer" } });
+  expect(records.map(({ n, _source_file }) => [n, _source_file])).toEqual(
+    Array.from({ length: 240 }, (_, n) => [n, `${1000 + (n >> 1)}.csv`]),
+  );
+});

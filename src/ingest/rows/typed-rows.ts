@@ -16,6 +16,10 @@ interface TypedRows {
   readonly tables: readonly RawTable[];
 }
 
+/** From this many files on, with no more rows than this on average, sorting costs less than writing file by file. */
+const MANY_FILES = 100;
+const FEW_ROWS = 100;
+
 /** The rows of some opened files under a source's columns, with every value checked. */
 export async function typedRows(
   tables: readonly RawTable[],
@@ -48,7 +52,7 @@ export async function typedRows(
     }
   }
 
-  const selects = parts.map(({ batch, values, added, names, spare }) => {
+  const selects = parts.map(({ batch, rowCounts, values, added, names, spare }) => {
     const rescued: [string, string][] = [...values].flatMap(([name, { rescued }]) =>
       rescued ? [[name, `to_json(${rescued})`]] : [],
     );
@@ -61,7 +65,7 @@ export async function typedRows(
     });
     for (const { name, sql, json } of spare) rescued.push([name, json ? `nullif(${json}, 'null')` : `to_json(${sql})`]);
     if (batch[0].malformed) rescued.push(["_row", batch[0].malformed]);
-    return select(columns, cells, batch, rescuedJson(rescued));
+    return gathered(select(columns, cells, batch, rescuedJson(rescued)), rowCounts);
   });
   const empty = `${select(
     columns,
@@ -90,6 +94,16 @@ function select(
   const named = columns.map(({ name }, index) => `${cells[index]} as ${quoteName(name)}`);
   const file = perFile(batch ? batch.map((table) => table.file.name) : [null]);
   return `select ${[...named, `${file} as _source_file`, `${rescued} as _rescued`].join(", ")}${batch ? ` from ${scanOf(batch)}` : ""}`;
+}
+
+/**
+ * To keep rows in order, DuckDB's insert holds buffers for each column of each file, some 20 KB however few its rows.
+ * A sort hands it the same rows in the same order, but in full chunks.
+ */
+function gathered(rows: string, rowCounts: readonly number[]): string {
+  const total = rowCounts.reduce((sum, count) => sum + count, 0);
+  const areSmall = rowCounts.length >= MANY_FILES && total <= rowCounts.length * FEW_ROWS;
+  return areSmall ? `(${rows} order by row_number() over ())` : rows;
 }
 
 /** An object of the values that are not null, or null if all are. */
