@@ -74,6 +74,25 @@ describe("Parquet", () => {
     ]);
   });
 
+  it("applies null_values to stored bytes, and to times that change their zone", async () => {
+    const stored = "select encode('néant') as b, timestamp '1900-01-01' as t, timestamp '1900-01-01' as z";
+    const options = { null_values: ["néant", "1900-01-01 00:00:00"], timezone: "Asia/Tokyo" };
+    const columns = { b: "text", t: "timestamp", z: "timestamptz" };
+    expect((await load({ "a.parquet": await written(stored) }, { columns, ...options })).rows).toEqual([
+      [null, null, null],
+    ]);
+  });
+
+  it("neither rounds nor refuses a fraction of a second under `timezone`", async () => {
+    const stored = "select timestamp '2024-01-01 10:00:00.6' as s, timestamp_ns '2024-01-01 10:00:00.000000001' as n";
+    const files = { "a.parquet": await written(stored) };
+    const as = (columns) => load(files, { columns, timezone: "Asia/Tokyo" });
+    await expect(as({ s: "timestamp_s" })).rejects.toThrow("does not fit");
+    expect((await as({ s: "timestamp_ms", n: "timestamp_ns" })).rows).toEqual([
+      ["2024-01-01 01:00:00.6", "2024-01-01 01:00:00.000000001"],
+    ]);
+  });
+
   it("reads an instant as UTC, and keeps stored text as it is", async () => {
     const files = { "a.parquet": await written("select timestamptz '2024-01-01 12:00:00+02' as t, ' x ' as s") };
     expect((await load(files, { columns: { t: "timestamp", s: "text" } })).rows).toEqual([

@@ -3,7 +3,7 @@ import { holds, isNumeric, TIMESTAMPTZ } from "../../warehouse/column-types.ts";
 import { quoteValue } from "../../warehouse/sql-text.ts";
 import type { ValueRules } from "../file-source.ts";
 import type { Field } from "../formats/raw-table.ts";
-import { dateEvidence, fromLocal, isPlainMoment, parseMoment, parseTime } from "./dates.ts";
+import { dateEvidence, fromStoredLocal, isPlainMoment, parseMoment, parseTime } from "./dates.ts";
 import { convertNested, type Part, sameShape } from "./nested.ts";
 import { isPlainNumber, numberEvidence, parseNumber, withoutUnit } from "./numbers.ts";
 import { type Evidence, kindOf, letIn } from "./sql-type.ts";
@@ -115,29 +115,29 @@ function innerScalars({ dayFirst, dateFormats, timezone }: ValueRules) {
 
 /** A stored value fits another type if it comes back from it unchanged. */
 function fromTyped(sql: string, from: string, type: string, rules: ValueRules): Conversion {
+  // Hive and Impala store text as bare bytes, which a cast would spell as \xC3\xA9.
   if (from === "BLOB" && type === "VARCHAR") {
-    // Hive and Impala store text as bare bytes, which a cast would spell as \xC3\xA9.
-    const quick = `try(decode(${sql}))`;
-    return { raw: sql, quick, plain: `(${sql} is null or ${quick} is not null)`, careful: quick };
+    const quick = withoutNulls(`try(decode(${sql}))`, rules);
+    return { raw: sql, quick, plain: `(${sql} is null or try(decode(${sql})) is not null)`, careful: quick };
   }
   if (type === "VARCHAR")
     return always(withoutNulls(kindOf(from) === "nested" ? `to_json(${sql})::varchar` : `${sql}::varchar`, rules));
   if (type === "JSON") return always(`to_json(${sql})`);
   if (isNumeric(from) && rules.dateFormats && ["date", "timestamp"].includes(kindOf(type)))
     return fromText({ name: "", sql: `${sql}::varchar` }, type, rules, false);
-  if (from === TIMESTAMPTZ && type !== from) return fromTyped(`timezone('UTC', ${sql})`, "TIMESTAMP", type, {});
-  if (
-    kindOf(from) === "timestamp" &&
-    from !== TIMESTAMPTZ &&
-    kindOf(type) === "timestamp" &&
-    (rules.timezone || type === TIMESTAMPTZ)
-  ) {
-    const wall = fromTyped(sql, from, "TIMESTAMP", {});
-    return { ...wall, quick: fromLocal(wall.quick, type, rules), careful: fromLocal(wall.careful, type, rules) };
-  }
   const raw = rules.nullValues
     ? `case when ${withoutNulls(`${sql}::varchar`, rules)} is not null then ${sql} end`
     : sql;
+  if (from === TIMESTAMPTZ && type !== from) return fromTyped(`timezone('UTC', ${raw})`, "TIMESTAMP", type, {});
+  const isWallClock = kindOf(from) === "timestamp" && from !== TIMESTAMPTZ;
+  if (isWallClock && kindOf(type) === "timestamp" && (rules.timezone || type === TIMESTAMPTZ)) {
+    const wall = fromTyped(raw, from, type === TIMESTAMPTZ ? "TIMESTAMP" : type, {});
+    return {
+      ...wall,
+      quick: fromStoredLocal(wall.quick, type, rules),
+      careful: fromStoredLocal(wall.careful, type, rules),
+    };
+  }
   const mayShift = rules.timezone !== undefined && type.includes("TIMESTAMP");
   if ((from !== type || mayShift) && sameShape(from, type))
     return nested(raw, type, convertNested(sql, parseType(from), parseType(type), innerScalars(rules)));

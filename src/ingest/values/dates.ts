@@ -78,8 +78,17 @@ export function dateEvidence(text: string): Evidence {
   };
 }
 
+/** As `fromLocal`, for a stored time. Zones work in microseconds, so nanoseconds are put back afterwards. */
+export function fromStoredLocal(wall: string, type: string, rules: ValueRules): string {
+  const micros = `(${wall})::timestamp`;
+  const moment = fromLocal(micros, type, rules);
+  return type === "TIMESTAMP_NS"
+    ? `make_timestamp_ns(epoch_ns(${moment}) + (epoch_ns(${wall}) - epoch_ns(${micros})))`
+    : moment;
+}
+
 /** A wall-clock time of the file's, as the column's type. */
-export function fromLocal(wall: string, type: string, { timezone }: ValueRules): string {
+function fromLocal(wall: string, type: string, { timezone }: ValueRules): string {
   if (timezone === undefined) return `try_cast(${wall} as ${type})`;
   return fromUtc(`timezone('UTC', timezone(${quoteValue(timezone)}, ${wall}))`, type);
 }
