@@ -59,9 +59,13 @@ describe("values inside lists and structs", async () => {
     });
   });
 
+  it("names the options that a date in doubt needs", async () => {
+    await expect(read(["03/04/25"], "date[]")).rejects.toThrow("`day_first`");
+    expect(await read(["03/04/25"], "date[]", { day_first: true })).toEqual(["2025-04-03"]);
+  });
+
   it.each([
     [["2025-06-05 10:30:00"], "date[]"],
-    [["03/04/25"], "date[]"],
     [["2025-06-05 10:30:00.1234567"], "timestamp[]"],
     [["1,234"], "int[]"],
     [[[1], 3], "int[][]"],

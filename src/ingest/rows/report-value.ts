@@ -43,6 +43,8 @@ function advice(type: string, value: string): string {
     return "If it counts days or seconds, set `date_format` to excel, epoch_s or epoch_ms.";
   if (kind === "date" || kind === "timestamp")
     return "If it is a date, give its form in `date_format`, or check `day_first`.";
+  if (kind === "nested" && /DATE|TIMESTAMP/.test(type))
+    return "Mend the value, or declare a type that holds it. A date inside it may need `day_first` or `date_format`.";
   if (isNumeric(type) && /^[-+]?[\d.,]+(e[-+]?\d+)?$/i.test(value))
     return "Values are never rounded or cut: mend it, or declare a type that holds it.";
   const [, before, after] = /^[-+(]?(\p{Sc}|[A-Z]{3} )?\s*-?\d[\d.,\s]*([\p{Sc}%°\p{L}]{1,5})?\)?$/u.exec(value) ?? [];
