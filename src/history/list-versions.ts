@@ -1,10 +1,10 @@
 import type { StoredNode } from "../build/nodes.ts";
 import type { Workspace } from "../build/workspace.ts";
-import { noHistory, noVersions, withHistory } from "../publish/as-of.ts";
+import { noVersions, withHistory } from "../publish/as-of.ts";
 import type { HistoryStore, TableVersion } from "../publish/table-history.ts";
 import type { Connection } from "../warehouse/connection.ts";
 import { lakeBuilds } from "./lake-builds.ts";
-import { asVersioned, findNode, storesOf } from "./versioned-nodes.ts";
+import { asVersioned, findNode } from "./versioned-nodes.ts";
 
 /** The versions of one model. */
 export interface ModelHistory {
@@ -31,7 +31,6 @@ export async function historyOf(
   { limit, store }: Listing,
 ): Promise<ModelHistory> {
   const node = findNode(workspace.manifest, name);
-  if (storesOf(workspace, node).length === 0) throw noHistory(node.name);
   return withHistory(connection, asVersioned(workspace, node), store, async (history) => {
     if (!history) throw noVersions(node.name);
     const described = await history.describe(history.versions.toReversed().slice(0, limit));

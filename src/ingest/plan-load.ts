@@ -2,11 +2,11 @@ import { failed, invalid } from "../base/faults.ts";
 import { digest } from "../base/hash.ts";
 import { didYouMean } from "../base/suggest.ts";
 import { listed } from "../base/wording.ts";
-import { changedWhileRead, type Store, type StoredFile } from "../storage/store.ts";
+import { type Store, type StoredFile, sameStamp } from "../storage/store.ts";
 import { type IngestContext, withStore } from "./context.ts";
 import { deltaFiles, deltaFolder, refuseDeltaParts } from "./delta-source.ts";
 import { columnKey, type FileSource } from "./file-source.ts";
-import { hashFile, hashUnpacked, withHashes } from "./hash-file.ts";
+import { hashUnpacked, withHashes } from "./hash-file.ts";
 import { COMPRESSED, fixedFolder, folderValues, listFiles } from "./list-files.ts";
 import { formerSelves, warnOfCopies, withoutTwins } from "./recognise-files.ts";
 
@@ -150,21 +150,6 @@ async function planDelta(
       hint: "Set `on_changed_file: reload` to follow such changes, or run with --full-refresh.",
     });
   return { ...plan, reloaded, files: files.filter(({ path, hash }) => before.get(path) !== hash) };
-}
-
-/** Throws if a local file no longer holds what was hashed. A remote one was copied at that version, and cannot change. */
-export async function verifyUnchanged(store: Store, files: readonly SourceFile[], signal?: AbortSignal): Promise<void> {
-  for (const file of files) {
-    const path = file.inDelta ? undefined : store.localPath(file.path);
-    if (path === undefined) return;
-    const now = await store.stat(file.path);
-    if (sameStamp(file, now)) continue;
-    if (!now || (await hashFile(path, now.size, signal)) !== file.hash) throw changedWhileRead(file.path);
-  }
-}
-
-function sameStamp(file: StoredFile, other: { size: number; stamp: string } | undefined): boolean {
-  return file.stamp === other?.stamp && file.size === other.size;
 }
 
 function settled(files: readonly StoredFile[], { minAgeSeconds }: FileSource): readonly StoredFile[] {

@@ -1,11 +1,13 @@
 import { failed, messageOf, type TsmodelError } from "../base/faults.ts";
+import { changedWhileRead, type Store, sameStamp } from "../storage/store.ts";
 import type { Column, Connection } from "../warehouse/connection.ts";
 import { quoteNames, quoteValue } from "../warehouse/sql-text.ts";
 import { type IngestContext, withStore } from "./context.ts";
 import type { FileSource } from "./file-source.ts";
 import type { RawTable } from "./formats/raw-table.ts";
+import { hashFile } from "./hash-file.ts";
 import { type OpenSource, openSource } from "./open-source.ts";
-import { type SourceFile, verifyUnchanged } from "./plan-load.ts";
+import type { SourceFile } from "./plan-load.ts";
 import { resolveTypes } from "./resolve-types.ts";
 import { typedRows } from "./rows/typed-rows.ts";
 
@@ -72,6 +74,17 @@ export async function readFiles(
     const unseen = warnings.length - WARNINGS_SHOWN;
     for (const warning of warnings.slice(0, WARNINGS_SHOWN)) context.warn(warning);
     if (unseen > 0) context.warn(`Source ${declared.label} has ${unseen} more warnings like these.`);
+  }
+}
+
+/** Throws if a local file no longer holds what was hashed. A remote one was copied at that version, and cannot change. */
+async function verifyUnchanged(store: Store, files: readonly SourceFile[], signal?: AbortSignal): Promise<void> {
+  for (const file of files) {
+    const path = file.inDelta ? undefined : store.localPath(file.path);
+    if (path === undefined) return;
+    const now = await store.stat(file.path);
+    if (sameStamp(file, now)) continue;
+    if (!now || (await hashFile(path, now.size, signal)) !== file.hash) throw changedWhileRead(file.path);
   }
 }
 

@@ -53,8 +53,7 @@ async function fromFiles(probe: Connection, source: FileSource, context: IngestC
   const batches = batchesOf(tables);
   const open = new OpenColumns(source, []);
   for (const batch of batches) {
-    const { declared, others } = matchColumns(batch, source);
-    const folders = declared.slice(source.columns.length).flatMap(({ field }) => field ?? []);
+    const { folders, others } = matchColumns(batch, source);
     open.add(batch, addsColumns(source) ? [...others.filter(({ unnamed }) => !unnamed), ...folders] : folders);
   }
   return batches.length > 0 ? (await open.resolve(probe)).map(({ name, type }) => ({ name, type })) : undefined;

@@ -56,6 +56,11 @@ export function byPath(a: { path: string }, b: { path: string }): number {
   return a.path < b.path ? -1 : a.path > b.path ? 1 : 0;
 }
 
+/** Whether two sightings of a file show that its content has not changed. */
+export function sameStamp(file: StoredFile, other: Pick<StoredFile, "size" | "stamp"> | undefined): boolean {
+  return file.stamp === other?.stamp && file.size === other.size;
+}
+
 export function changedWhileRead(where: string): Error {
   return failed(`${where} changed while it was being read, so it was not used.`, {
     hint: "Run again once whatever writes it has finished.",

@@ -5,9 +5,11 @@ import { type Field, fileError, shown } from "../formats/raw-table.ts";
 import { folderValues } from "../list-files.ts";
 import type { Batch } from "./batches.ts";
 
-export interface Match {
+interface Match {
   /** The declared columns, each with the field that it reads, if the files have one. */
   readonly declared: readonly { readonly column: FileColumn; readonly field: Field | undefined }[];
+  /** The `key=value` folders that the source names without a type. */
+  readonly folders: readonly Field[];
   /** The fields that no declared column reads, each with a name of its own. */
   readonly others: readonly (Field & { readonly unnamed: boolean })[];
 }
@@ -70,11 +72,10 @@ export function matchColumns(batch: Batch, source: FileSource): Match {
     taken.add(columnKey(name));
     return { ...field, name, unnamed: own === "" };
   });
-  const folders = source.untypedNames.flatMap((name) => {
-    const field = taken.has(columnKey(name)) ? undefined : folderField(batch, name);
-    return field ? [{ column: { name, type: "VARCHAR", optional: true, aliases: [] }, field }] : [];
-  });
-  return { declared: [...declared, ...folders], others };
+  const folders = source.untypedNames.flatMap((name) =>
+    taken.has(columnKey(name)) ? [] : (folderField(batch, name) ?? []),
+  );
+  return { declared, folders, others };
 }
 
 function isRepeat(fields: readonly Field[]): boolean {

@@ -35,11 +35,10 @@ export async function typedRows(
 
   const open = new OpenColumns(source, known);
   const parts = checked.map((part) => {
-    const { declared, others: all } = matchColumns(part.batch, source);
+    const { folders, others: all } = matchColumns(part.batch, source);
     const others = all.filter(({ name }) => !part.hollow.has(name));
     if (!addsColumns(source) && source.onNewColumn === "fail" && others[0])
       throw newColumnError(part.batch, others[0].name, source);
-    const folders = declared.slice(source.columns.length).flatMap(({ field }) => field ?? []);
     const added = addsColumns(source) ? [...others, ...folders] : folders;
     return { ...part, added, names: open.add(part.batch, added), spare: addsColumns(source) ? [] : others };
   });
