@@ -59,6 +59,14 @@ describe("values inside lists and structs", async () => {
     });
   });
 
+  it("converts stored values one by one, and guesses no separator in them", async () => {
+    const stored = await parquet("select map {'a': {N: 2.0::double}} as m, [1, 2] as pair, ['1,234'] as doubtful");
+    const columns = { m: "map(text, struct(n int))", pair: "bigint[2]", doubtful: "int[]" };
+    expect((await load({ "a.parquet": stored }, { columns, on_bad_value: "rescue" })).rows).toEqual([
+      [[{ key: "a", value: { n: 2 } }], [1, 2], null],
+    ]);
+  });
+
   it("names the options that a date in doubt needs", async () => {
     await expect(read(["03/04/25"], "date[]")).rejects.toThrow("`day_first`");
     expect(await read(["03/04/25"], "date[]", { day_first: true })).toEqual(["2025-04-03"]);

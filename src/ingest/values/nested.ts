@@ -75,7 +75,9 @@ export function convertNested(sql: string, from: Form, to: TypeTree, convertScal
 }
 
 function scalarPart(sql: string, from: Form, type: string, convertScalar: ConvertScalar, depth: number): Part {
-  if (typeof from !== "string") return convertScalar({ name: "", sql, type: typeSql(from) }, type);
+  // Commas part the items, so a number here has no separator but the point.
+  const field = { name: "", sql, type: "VARCHAR", isNumber: "true" };
+  if (typeof from !== "string") return convertScalar({ ...field, type: typeSql(from) }, type);
   if (type.startsWith("UNION(")) {
     const value = `try_cast(${sql} as ${type})`;
     if (from === "text") return { value, fits: `(${sql} is null or ${value} is not null)` };
@@ -84,7 +86,5 @@ function scalarPart(sql: string, from: Form, type: string, convertScalar: Conver
     const agrees = `case when ${struct.fits} then json_contains(to_json(${struct.value}), to_json(${value})) end`;
     return { value, fits: `(${sql} is null or coalesce(${agrees}, false))` };
   }
-  // Commas part the items, so a number here has no separator but the point.
-  const field = { name: "", sql, type: "VARCHAR", isNumber: "true" };
   return convertScalar(from === "json" ? { ...field, sql: `(${sql} ->> '$')`, json: sql } : field, type);
 }
