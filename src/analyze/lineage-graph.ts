@@ -2,8 +2,10 @@ import { invalid } from "../base/faults.ts";
 import { groupBy } from "../base/lists.ts";
 import { didYouMean } from "../base/suggest.ts";
 import { listed } from "../base/wording.ts";
+import { asStored } from "../build/nodes.ts";
 import type { AnyNode, Manifest, Node } from "../compile/manifest.ts";
 import { findColumn } from "../warehouse/column-names.ts";
+import { relationLabel } from "../warehouse/sql-text.ts";
 import type { Analysis, RowInput, ValueInput } from "./analysis.ts";
 
 /** A node, or one of its columns. */
@@ -45,7 +47,10 @@ export function nameOf(node: AnyNode): string {
   return node.kind === "model" && node.version !== undefined ? `${node.name}.v${node.version}` : node.name;
 }
 
-/** Reads `model`, `model.column`, `source.table.column` or a node's id. Names may hold dots, so the longest that is a node's wins. */
+/**
+ * Reads `model`, `model.column`, `source.table.column` or a node's id. Names may hold dots, so the longest that is a node's wins.
+ * Failing those, a model may be named by its `schema.table`.
+ */
 export function findPoint({ nodes, project }: Manifest, text: string): LineagePoint {
   const wanted = text.replace(/^source:/, "");
   const drawn = [...nodes.values()].filter(({ kind }) => DRAWN.has(kind));
@@ -53,10 +58,18 @@ export function findPoint({ nodes, project }: Manifest, text: string): LineagePo
   const [best] = drawn
     .flatMap((node) => {
       const isLatest = node.kind === "model" && node.version === node.latestVersion;
-      return [node.id, nameOf(node), ...(isLatest ? [node.name] : [])].map((name) => ({ node, name }));
+      const own = [node.id, nameOf(node), ...(isLatest ? [node.name] : [])];
+      const stored = asStored(node);
+      return [
+        ...own.map((name) => ({ node, name, isRelation: false })),
+        ...(stored ? [{ node, name: relationLabel(stored.relation), isRelation: true }] : []),
+      ];
     })
     .filter(({ name }) => `${wanted}.`.toLowerCase().startsWith(`${name.toLowerCase()}.`))
-    .sort((a, b) => b.name.length - a.name.length || rank(b.node) - rank(a.node));
+    .sort(
+      (a, b) =>
+        Number(a.isRelation) - Number(b.isRelation) || b.name.length - a.name.length || rank(b.node) - rank(a.node),
+    );
   if (best)
     return {
       node: best.node.id,

@@ -5,11 +5,11 @@ import { located } from "../build/locate-error.ts";
 import { seedQuery } from "../build/materialize/seed.ts";
 import { asStored, inputsOf } from "../build/nodes.ts";
 import { wouldIncrement } from "../build/preview.ts";
-import type { SeedNode, SqlNode } from "../compile/manifest.ts";
+import type { SeedNode, SourceNode, SqlNode } from "../compile/manifest.ts";
 import { renderNode, renderText } from "../compile/render-node.ts";
 import type { Cell } from "../warehouse/cells.ts";
 import type { Column, Connection } from "../warehouse/connection.ts";
-import { sqlTokens } from "../warehouse/sql-text.ts";
+import { relationSql, sqlTokens } from "../warehouse/sql-text.ts";
 import { writingVerb } from "../warehouse/writing-statement.ts";
 import type { QueryOptions, QueryResult } from "./inspect.ts";
 import type { SelectOptions } from "./run-options.ts";
@@ -34,16 +34,14 @@ export async function runQuery(sql: string, options: QueryOptions): Promise<Quer
 
 export async function showNode(options: SelectOptions & Pick<QueryOptions, "limit">): Promise<QueryResult> {
   const manifest = await loadManifest(options, "show");
-  const selection = select(manifest, { ...options, indirectSelection: "empty" }, [
-    "seed",
-    "snapshot",
-    "model",
-    "test",
-    "analysis",
-  ]);
-  const [node, ...others] = selection.nodes as (SqlNode | SeedNode)[];
+  const direct = { ...options, indirectSelection: "empty" } as const;
+  const selection = select(manifest, direct, ["seed", "snapshot", "model", "test", "analysis", "source"]);
+  // `+orders` means orders alone where its only parents are sources.
+  const built = selection.nodes.filter(({ kind }) => kind !== "source");
+  const nodes = (built.length > 0 ? built : selection.nodes) as (SqlNode | SeedNode | SourceNode)[];
+  const [node, ...others] = nodes;
   if (node === undefined || others.length > 0) {
-    const names = selection.nodes.map(({ name }) => name);
+    const names = nodes.map(({ name }) => name);
     throw invalid(`show takes one node, and ${node ? `this selects ${listed(names)}` : "this selects none"}.`);
   }
   return withSession(manifest, { ...options, readOnly: true }, (session) => {
@@ -60,6 +58,10 @@ export async function showNode(options: SelectOptions & Pick<QueryOptions, "limi
     return withInputs(reader, connection, async (inputs) => {
       if (node.kind === "seed")
         return firstRows(connection, await seedQuery(workspace, connection, node, inputs.files), options.limit);
+      if (node.kind === "source") {
+        const rows = node.files ? await inputs.allFiles(node) : (node.externalSql ?? relationSql(node.relation));
+        return firstRows(connection, `from ${rows}`, options.limit);
+      }
       const compiled = await renderNode(manifest, node, inputs.runtime({ incremental: wouldIncrement(reader, node) }));
       return located(compiled, node, () => firstRows(connection, compiled.sql, options.limit));
     });

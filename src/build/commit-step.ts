@@ -121,7 +121,7 @@ export async function commitStep(
     throw error;
   }
   if (lateState.length > 0) await connection.transaction(() => connection.run(lateState.join(";")));
-  if (committed.written) run.proofs.note(committed.prepared.evidence);
+  if (committed.written) run.proofs.noteBuilt(node, committed.prepared.evidence);
   await audit.settle(true);
   await committed.written?.afterCommit?.();
   return committed;

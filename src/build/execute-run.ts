@@ -14,6 +14,7 @@ import { runTasks } from "./run-tasks.ts";
 import { RunLog } from "./state/run-log.ts";
 import { Tally } from "./tally.ts";
 import { storesFailures } from "./tests/data-test.ts";
+import { unorderedReads } from "./unordered-reads.ts";
 
 export interface RunRequest {
   readonly flags: RunFlags;
@@ -63,7 +64,11 @@ export async function executeRun(
     status = signal?.aborted ? "interrupted" : results.failed || unbuilt ? "failed" : "success";
   } finally {
     try {
-      if (project.behaviour.reuse && !signal?.aborted) log.defer(await run.proofs.remember(connection));
+      if (project.behaviour.reuse && !signal?.aborted) {
+        log.defer(await run.proofs.remember(connection));
+        for (const fault of (await run.proofs.reads()).flatMap(unorderedReads(manifest, catalog)))
+          workspace.warn(fault);
+      }
       log.defer(reader.listings.remember());
       request.onTasksDone?.();
       await log.end(connection, status, results.all);

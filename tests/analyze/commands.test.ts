@@ -24,6 +24,10 @@ const shop = makeProject({
 });
 
 describe("lineage", () => {
+  test("a model may be named as a build prints it", async () => {
+    expect(await lineage("main.orders.amount", shop.options)).toEqual(await lineage("orders.amount", shop.options));
+  });
+
   test("a column's tree runs from the file to its uses, and a copy inherits its description", async () => {
     expect(await shop.cli("lineage", "orders.amount")).toMatchObject({
       code: 0,

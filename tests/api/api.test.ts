@@ -184,3 +184,19 @@ test("the built package prints nothing, lets go of the database after each call,
     untouched: true,
   });
 });
+
+test("show previews a source, whether files or a table", async () => {
+  const project = makeProject({
+    "models/sources.yml": `sources:
+      - { name: shop, location: raw, tables: [{ name: orders, files: "*.csv" }] }
+      - { name: main, tables: [{ name: loaded }] }`,
+    "models/m.sql": "select 'model' as id from {{ source('shop', 'orders') }}",
+    "raw/a.csv": "id\nfile\n",
+  });
+  await project.built();
+  await project.outside("create table loaded as select 'table' as id");
+  const first = async (selector) => (await api.show({ ...project.options, select: [selector] })).rows[0][0];
+  expect(await first("source:shop.orders")).toBe("file");
+  expect(await first("source:main.loaded")).toBe("table");
+  expect(await first("+m")).toBe("model");
+});

@@ -1,4 +1,5 @@
 import { expect, test } from "vitest";
+import { check } from "../../src/index.ts";
 import { makeProject } from "../support/project.ts";
 import { ran, table } from "./models.ts";
 
@@ -159,4 +160,20 @@ test("a run that was cut short before it recorded what its SQL uses is judged th
   await project.outside("delete from _tsmodel.query_facts");
   expect(ran(await project.built({ threads: 1 }))).toEqual(["b", "d"]);
   expect(ran(await project.built())).toEqual(["b", "d"]);
+});
+
+test("build and check warn of a table that is named without ref(), unless its order is settled otherwise", async () => {
+  const project = makeProject({
+    "models/a.sql": table("select 1 as n"),
+    "models/b.sql": table("from {{ ref('a') }}"),
+    "models/after_b.sql": table("from {{ ref('b') }} union all from a"),
+    "models/shadowed.sql": table("with a as (select 2 as n) from a"),
+  });
+  expect((await project.built()).warnings).toEqual([]);
+  project.write({ "models/loose.sql": table("from MAIN.b") });
+  const warning = expect.stringContaining("main.b is named without ref()");
+  expect((await project.built()).warnings).toEqual([warning]);
+  expect((await project.built()).warnings).toEqual([warning]);
+  const { nodes } = await check(project.options);
+  expect(nodes.flatMap(({ warnings }) => warnings)).toMatchObject([{ node: "loose", message: warning }]);
 });

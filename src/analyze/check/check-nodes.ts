@@ -1,4 +1,6 @@
 import { asStored, isEphemeral } from "../../build/nodes.ts";
+import { namesIn } from "../../build/reuse/query-facts.ts";
+import { unorderedReads } from "../../build/unordered-reads.ts";
 import type { Manifest, Node } from "../../compile/manifest.ts";
 import { checkSeed, checkSource } from "./check-inputs.ts";
 import { checkModel } from "./check-model.ts";
@@ -66,7 +68,23 @@ export async function checkNodes(
   await runStartHooks(checking);
   for (const node of wanted) await visit(node);
   await checkDataTests(checking, tests);
+  await warnOfUnorderedReads(checking);
   return findings;
+}
+
+async function warnOfUnorderedReads({ manifest, sandbox, findings }: Checking): Promise<void> {
+  const models = [...manifest.nodes.values()].flatMap((node) => {
+    const { sql, warnings = [] } = findings.get(node.id) ?? {};
+    return sql !== undefined && (node.kind === "model" || node.kind === "snapshot") ? [{ node, sql, warnings }] : [];
+  });
+  const named = await namesIn(
+    sandbox.connection,
+    sandbox.catalog,
+    models.map(({ sql }) => sql),
+  );
+  const warningsOf = unorderedReads(manifest, sandbox.catalog);
+  for (const [index, { node, warnings }] of models.entries())
+    warnings.push(...warningsOf({ node, relations: [...(named[index]?.relations ?? [])] }));
 }
 
 /** The nodes whose SQL a build never sends. In a dbt project they may be placeholders, and need not be queries. */

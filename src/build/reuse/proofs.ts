@@ -8,6 +8,7 @@ import { copyRelation } from "../inputs/view-copies.ts";
 import { inputsOf } from "../nodes.ts";
 import { insertRows } from "../state/insert-rows.ts";
 import { stateTable } from "../state/schema.ts";
+import type { Reads } from "../unordered-reads.ts";
 import { QueryAnalyser, type QueryFacts } from "./query-facts.ts";
 
 /** All that a node's result is believed to depend on. `Proofs.doubt` tells whether the belief is sound. */
@@ -31,6 +32,7 @@ export class Proofs {
   #facts: Promise<Map<string, QueryFacts>> | undefined;
   #passes: Promise<Map<string, string>> | undefined;
   readonly #unanalysed = new Map<string, string>();
+  readonly #built = new Map<Node, string>();
   readonly #analyser: QueryAnalyser;
   readonly #salt: string;
   readonly #viewTokens = new Map<string, string>();
@@ -110,6 +112,17 @@ export class Proofs {
     this.#unanalysed.set(sqlHash, sql);
   }
 
+  noteBuilt(node: Node, evidence: Evidence): void {
+    this.note(evidence);
+    this.#built.set(node, evidence.sqlHash);
+  }
+
+  /** What the SQL of each node that was built names. It is known once `remember` has run. */
+  async reads(): Promise<Reads[]> {
+    const facts = await this.#facts;
+    return Array.from(this.#built, ([node, hash]) => ({ node, relations: facts?.get(hash)?.relations ?? [] }));
+  }
+
   /** A relation was written, so what views over it show may have changed. */
   invalidate(): void {
     this.#viewTokens.clear();
@@ -124,11 +137,11 @@ export class Proofs {
       connection,
       fresh.map(([, sql]) => sql),
     );
-    const rows = facts.map(({ repeatable, relations }, index) => ({
-      sql_hash: fresh[index]?.[0],
-      repeatable,
-      relations,
-    }));
+    const rows = fresh.map(([hash], index) => {
+      const own = facts[index] as QueryFacts;
+      known.set(hash, own);
+      return { sql_hash: hash, repeatable: own.repeatable, relations: own.relations };
+    });
     return insertRows("query_facts", rows);
   }
 

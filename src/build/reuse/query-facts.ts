@@ -30,11 +30,7 @@ export class QueryAnalyser {
   constructor(private readonly catalog: Catalog) {}
 
   async factsOf(connection: Connection, queries: readonly string[]): Promise<QueryFacts[]> {
-    const { rows } = await connection.read(
-      `select json_serialize_sql(query, skip_null := true, skip_empty := true, skip_default := true)
-       from (select unnest(from_json(${quoteValue(JSON.stringify(queries))}, '["varchar"]')) as query)`,
-    );
-    const found = rows.map(([json]) => collect(JSON.parse(String(json)) as Tree, this.catalog));
+    const found = await namesIn(connection, this.catalog, queries);
     await this.#lookUp(connection, new Set(found.flatMap(({ functions }) => [...functions])));
     return found.map(({ plain, functions, relations }) => ({
       repeatable: plain && [...functions].every((name) => this.#stable.get(name)),
@@ -52,6 +48,15 @@ export class QueryAnalyser {
     const consistent = new Set(rows.map(([name]) => name));
     for (const name of names) this.#stable.set(name, consistent.has(name) && !UNSTABLE.test(name));
   }
+}
+
+/** The functions and relations that each query names. It is `plain` if it parses, and reads no file, sample or session value. */
+export async function namesIn(connection: Connection, catalog: Catalog, queries: readonly string[]) {
+  const { rows } = await connection.read(
+    `select json_serialize_sql(query, skip_null := true, skip_empty := true, skip_default := true)
+     from (select unnest(from_json(${quoteValue(JSON.stringify(queries))}, '["varchar"]')) as query)`,
+  );
+  return rows.map(([json]) => collect(JSON.parse(String(json)) as Tree, catalog));
 }
 
 function collect(root: Tree, catalog: Catalog) {

@@ -5,7 +5,7 @@ import { printRows } from "../../report/rows.ts";
 
 export const show = defineCommand({
   usage: "show [node]",
-  summary: "Preview the rows of a model or test without storing them",
+  summary: "Preview the rows of a model, test or source without storing them",
   positionals: { node: { type: "string", describe: "The same as --select" } },
   flags: {
     ...selectFlags,
