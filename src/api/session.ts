@@ -4,6 +4,7 @@ import type { RunEvent } from "../build/results.ts";
 import type { Manifest } from "../compile/manifest.ts";
 import type { ProjectOptions } from "../project/project.ts";
 import type { Connection } from "../warehouse/connection.ts";
+import { writeArtifact } from "./artifacts.ts";
 
 /** What every function of the API takes. */
 export interface CommonOptions extends ProjectOptions {
@@ -86,13 +87,13 @@ export interface Recording {
 }
 
 /** A writable session that is recorded as a run of the manifest's command. */
-export function withRecordedSession<T>(
+export async function withRecordedSession<T>(
   manifest: Manifest,
   options: Pick<CommonOptions, "signal" | "onEvent">,
   recording: Recording,
   work: (session: Session) => Promise<T>,
 ): Promise<T> {
-  return withSession(manifest, { ...options, readOnly: false }, async (session) => {
+  const recorded = async (session: Session) => {
     const [{ RunLog }, { newEpoch }] = await Promise.all([
       import("../build/state/run-log.ts"),
       import("../build/state/meta.ts"),
@@ -110,5 +111,19 @@ export function withRecordedSession<T>(
     } finally {
       await log.end(connection, options.signal?.aborted ? "interrupted" : status);
     }
-  });
+  };
+  try {
+    return await withSession(manifest, { ...options, readOnly: false }, recorded);
+  } finally {
+    await announceEnd(manifest);
+  }
+}
+
+async function announceEnd({ project, invocation }: Manifest): Promise<void> {
+  const { LAST_COMMAND } = await import("../build/watch-project.ts");
+  try {
+    writeArtifact(project, LAST_COMMAND, invocation.id);
+  } catch {
+    // The command's work is done, and at worst a served site lags.
+  }
 }

@@ -66,14 +66,14 @@ export interface DocsServer {
 export async function serveDocs(given: ServeDocsOptions = {}): Promise<DocsServer> {
   const { port = DEFAULT_PORT, onEvent } = given;
   requireWhole("A port", port, 65_535);
-  const [{ SiteServer }, { followChanges, siteStamper }] = await Promise.all([
+  const [{ SiteServer }, { followChanges, siteStamp }] = await Promise.all([
     import("../site/server.ts"),
     import("../site/follow-changes.ts"),
   ]);
   const stop = new AbortController();
   const options = { ...given, signal: AbortSignal.any([stop.signal, given.signal ?? stop.signal]) };
   const manifest = await loadManifest(options, "docs serve");
-  const stamp = siteStamper(manifest.project);
+  const stamp = () => siteStamp(manifest.project.dir, manifest.project.targetDir);
   const since = await stamp();
   const server = new SiteServer(await readEdition(manifest, options, true));
   const url = await server.listen(port, given.port === undefined);

@@ -3,6 +3,9 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { glob } from "tinyglobby";
 import { digest } from "../base/hash.ts";
 
+/** In the target folder. Commands such as `restore` leave no artifact, and write this so that a watcher hears of them. */
+export const LAST_COMMAND = "cache/last-command";
+
 const POLL_MS = 400;
 
 /**

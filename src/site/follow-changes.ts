@@ -1,34 +1,14 @@
-import { existsSync, statSync } from "node:fs";
+import { statSync } from "node:fs";
 import { join } from "node:path";
-import { nextStamp, projectStamp } from "../build/watch-project.ts";
-import type { Project } from "../project/project.ts";
-import { readSeal } from "../warehouse/file-seal.ts";
-import type { Target } from "../warehouse/target.ts";
+import { LAST_COMMAND, nextStamp, projectStamp } from "../build/watch-project.ts";
 
 /** A run writes these once it has let go of the warehouse, so they tell when there is news and it can be read. */
-const RUN_ARTIFACTS = ["run_results.json", "sources.json"];
+const RUN_ARTIFACTS = ["run_results.json", "sources.json", LAST_COMMAND];
 
-/** Gives a stamp that changes with the project's files, and at the end of each command that writes. */
-export function siteStamper({ dir, targetDir, target }: Project): () => Promise<string> {
-  let closedAt: number | undefined;
-  return async () => {
-    // A command such as restore leaves no artifact, so the database itself is watched, while no writer has it.
-    const file = closedFile(target);
-    if (file !== undefined) closedAt = changedAt(file);
-    const runs = RUN_ARTIFACTS.map((name) => changedAt(join(targetDir, name)));
-    return [await projectStamp(dir), closedAt, ...runs].join(" ");
-  };
-}
-
-/** The file that holds the state, unless a writer may have it open. A long run's log comes and goes; a small catalog's stays. */
-function closedFile(target: Target): string | undefined {
-  if (target.type === "duckdb") return readSeal(target.path) === "broken" ? undefined : target.path;
-  return target.type === "ducklake" && !existsSync(`${target.catalog}.wal`) ? target.catalog : undefined;
-}
-
-function changedAt(file: string): number | undefined {
-  // A PostgreSQL catalog's address is no file, and may not even be a legal path.
-  return existsSync(file) ? statSync(file, { throwIfNoEntry: false })?.ctimeMs : undefined;
+/** Changes with the project's files and at the end of each command that writes. */
+export async function siteStamp(dir: string, targetDir: string): Promise<string> {
+  const runs = RUN_ARTIFACTS.map((name) => statSync(join(targetDir, name), { throwIfNoEntry: false })?.mtimeMs);
+  return [await projectStamp(dir), ...runs].join(" ");
 }
 
 /** Calls `refresh` after each change since the stamp `since`, never twice at once, until `signal` aborts. */
