@@ -1,4 +1,4 @@
-import { parseType, type TypeTree } from "../publish/type-tree.ts";
+import { parseType, type TypeTree } from "../warehouse/type-tree.ts";
 
 const NUMBERS = /^(U?(TINYINT|SMALLINT|INTEGER)|FLOAT|DOUBLE)$/;
 const BIGINTS = /^(U?(BIGINT|HUGEINT)|BIGNUM)$/;

@@ -35,6 +35,9 @@ export function openSource(
     const options = {
       layout: source.layout,
       rescue: source.onBadValue === "rescue",
+      nestedDecimals: source.columns.some(
+        ({ type }) => /\[|struct|map|row/i.test(type) && /dec|numeric|hugeint|int128/i.test(type),
+      ),
       scratchFile: scratch.file,
       probe,
       signal,

@@ -1,7 +1,7 @@
 import type { Column } from "../warehouse/connection.ts";
 import { quoteName, quoteValue } from "../warehouse/sql-text.ts";
+import { parseType, scalar, typeSql } from "../warehouse/type-tree.ts";
 import type { PortableColumn } from "./portable-columns.ts";
-import { parseType, scalar, typeSql } from "./type-tree.ts";
 
 /** Spreadsheets run a cell that starts with one of these signs, some also after white space or in full width. */
 const FORMULA = "^(?:[\\t\\r\\n]|\\s*[=+@＝＋＠－-])";

@@ -1,6 +1,6 @@
 import type { Column } from "../warehouse/connection.ts";
 import { quoteName, quoteValue } from "../warehouse/sql-text.ts";
-import { parseType, type TypeTree } from "./type-tree.ts";
+import { parseType, type TypeTree } from "../warehouse/type-tree.ts";
 
 /** A condition under which a value would not come back from a file as it went in. */
 export interface Loss {

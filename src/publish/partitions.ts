@@ -4,8 +4,8 @@ import { requireColumn } from "../warehouse/column-names.ts";
 import { TIMESTAMPTZ } from "../warehouse/column-types.ts";
 import type { Connection } from "../warehouse/connection.ts";
 import { quoteName, quoteValue } from "../warehouse/sql-text.ts";
+import { typeSql } from "../warehouse/type-tree.ts";
 import type { PortableColumn } from "./portable-columns.ts";
-import { typeSql } from "./type-tree.ts";
 
 const MOST_PARTITIONS = 10_000;
 

@@ -2,8 +2,8 @@ import { failed } from "../base/faults.ts";
 import { TIMESTAMPTZ } from "../warehouse/column-types.ts";
 import type { Column } from "../warehouse/connection.ts";
 import { quoteName } from "../warehouse/sql-text.ts";
+import { mapScalars, parseType, type TypeTree, typeSql } from "../warehouse/type-tree.ts";
 import { type Loss, refusingLosses } from "./losses.ts";
-import { mapScalars, parseType, type TypeTree, typeSql } from "./type-tree.ts";
 
 /** A model's column, and how it is written so that Delta's and Parquet's readers get every value back. */
 export interface PortableColumn extends Column {

@@ -89,3 +89,24 @@ describe("values inside lists and structs", async () => {
     expect([rows, JSON.parse(rescued[0].v)]).toEqual([[[null]], value]);
   });
 });
+
+it.each([
+  ["at the top", (record) => record, {}],
+  ["in a wrapper", (record) => `{"items": [${record}]}`, { records: "items" }],
+])("keeps every digit of a long decimal inside a list or struct of JSON %s", async (_, document, options) => {
+  const record = String.raw`{"l": [12345678901234567890.12, -1.00000000000000001,2],
+    "s": {"n": 170141183460469231731687303715884105727, "t": "\\\" [1.00000000000000000001, 2]", "e": true}}`;
+  const columns = { l: "decimal(38,18)[]", s: "struct(n hugeint, t text, e boolean)" };
+  const { rows } = await load({ "a.json": document(record) }, { columns, ...options });
+  expect(rows[0][0]).toEqual([
+    "12345678901234567890.120000000000000000",
+    "-1.000000000000000010",
+    "2.000000000000000000",
+  ]);
+  expect(rows[0][1]).toEqual({ n: 2n ** 127n - 1n, t: String.raw`\" [1.00000000000000000001, 2]`, e: true });
+});
+
+it("keeps the open ends of a list of dates", async () => {
+  const dates = ["-infinity", "2025-06-05", null, "infinity"];
+  expect(await read(dates, "date[]")).toEqual(dates);
+});

@@ -25,6 +25,11 @@ const LARGEST_DOCUMENT = 2 ** 30;
 const PREAMBLE = /^(ï»¿)?(\s*(\/\/|#)[^\r\n]*)*/;
 /** A member's number with more digits than a DOUBLE keeps, which is all that DuckDB's JSON parser would give. */
 const LONG_NUMBER = String.raw`([^\\:,\[{\s]"\s*:\s*)(-?[\d.]{17,}(?:[eE][+-]?\d+)?)(\s*[,}])`;
+/** Text, a number, or what lies between them. */
+const TOKEN = String.raw`"(?:[^"\\]|\\.)*"|[^"\d-]+|[-+\d.eE]+`;
+/** The document with every long number as text, those in arrays too. It is slow. */
+const ALL_DIGITS = `array_to_string(list_transform(regexp_extract_all(json, ${quoteValue(TOKEN)}),
+  lambda token: if(len(token) >= 17 and regexp_matches(token, '^-?\\d'), '"' || token || '"', token)), '')`;
 
 /** Opens a UTF-8 file of JSON objects: an array of them, one on each line, or an array inside a wrapper. */
 export async function openJson(original: RawFile, options: OpenOptions): Promise<RawTable> {
@@ -103,21 +108,30 @@ async function openRecords(
     ? `, ${records(`regexp_replace(json, ${quoteValue(LONG_NUMBER)}, '\\1"\\2"\\3', 'g')`)} as exact`
     : "";
   const lookups = `json_extract_string(json, ${paths}) as texts, json_type(json, ${paths}) as kinds, json_extract(json, ${paths}) as jsons`;
+  const [quoted, exactJsons] = options.nestedDecimals
+    ? [`, ${records(ALL_DIGITS)} as quoted`, `, json_extract(quoted, ${paths}) as exact_jsons`]
+    : ["", ""];
   return {
     file,
     path: file.path,
-    fields: names.map((name, index) => fieldAt(name, index + 1, long)),
+    fields: names.map((name, index) => fieldAt(name, index + 1, long, options.nestedDecimals)),
     scan: (files) =>
-      `select _file, ${lookups}${long ? `, json_extract_string(exact, ${paths}) as digits` : ""}
-       from (select file_index::integer as _file, ${records("json")} as json${exact} from ${documents(files)})`,
+      `select _file, ${lookups}${exactJsons}${long ? `, json_extract_string(exact, ${paths}) as digits` : ""}
+       from (select file_index::integer as _file, ${records("json")} as json${quoted}${exact} from ${documents(files)})`,
     locate: async (row) =>
       framing === "newline_delimited" && !within ? lineWhere(file, (_, count) => count === row) : `record ${row}`,
   };
 }
 
-function fieldAt(name: string, place: number, long: boolean): Field {
+function fieldAt(name: string, place: number, long: boolean, exactJson = false): Field {
   const sql = long ? `if(kinds[${place}] = 'DOUBLE', digits[${place}], texts[${place}])` : `texts[${place}]`;
-  return { name, sql, isNumber: `(kinds[${place}] <> 'VARCHAR')`, json: `jsons[${place}]` };
+  return {
+    name,
+    sql,
+    isNumber: `(kinds[${place}] <> 'VARCHAR')`,
+    json: `jsons[${place}]`,
+    ...(exactJson && { exactJson: `exact_jsons[${place}]` }),
+  };
 }
 
 function reader(file: RawFile, framing: Framing): (paths: readonly string[]) => string {

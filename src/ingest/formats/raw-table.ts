@@ -20,6 +20,8 @@ export interface Field {
   readonly composed?: boolean;
   /** The value as JSON, where the file is JSON. */
   readonly json?: string;
+  /** The same, with each number that a DOUBLE cannot keep as text. */
+  readonly exactJson?: string;
 }
 
 /** One file, opened so that DuckDB can scan it. */
@@ -58,6 +60,8 @@ export interface OpenOptions {
   /** Declared column names, which help to find the header. Without a header they name the columns. */
   readonly expected: readonly string[];
   readonly rescue: boolean;
+  /** A list, struct or map is declared to hold exact numbers, which may be too long for a DOUBLE. */
+  readonly nestedDecimals?: boolean;
   /** Rows of bare separators stay, as rows of nulls. */
   readonly keepBlankRows?: boolean;
   /** Outside the caller's transaction, so a statement may fail on it. */

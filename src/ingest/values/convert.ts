@@ -1,6 +1,6 @@
-import { parseType } from "../../publish/type-tree.ts";
 import { holds, isNumeric, TIMESTAMPTZ } from "../../warehouse/column-types.ts";
 import { quoteValue } from "../../warehouse/sql-text.ts";
+import { parseType } from "../../warehouse/type-tree.ts";
 import type { ValueRules } from "../file-source.ts";
 import type { Field } from "../formats/raw-table.ts";
 import { dateEvidence, fromStoredLocal, isPlainMoment, parseMoment, parseTime } from "./dates.ts";
@@ -87,9 +87,15 @@ function fromText(field: Field, type: string, rules: ValueRules, continental: bo
   }
   if (kind === "nested") {
     const form = field.json ? "json" : "text";
-    return nested(raw, type, convertNested(field.json ?? text, form, parseType(type), innerScalars(rules)));
+    const json = (needsAllDigits(type) && field.exactJson) || field.json;
+    return nested(raw, type, convertNested(json ?? text, form, parseType(type), innerScalars(rules)));
   }
   return or(`${quick} is not null`, `try_cast(raw as ${type})`);
+}
+
+/** A member of type JSON must keep its numbers as numbers. */
+function needsAllDigits(type: string): boolean {
+  return /HUGEINT|DECIMAL\((1[6-9]|[23]\d),/.test(type) && !/\bJSON[,)[]/.test(type);
 }
 
 function nested(raw: string, type: string, { value, fits }: Part): Conversion {
@@ -106,9 +112,13 @@ function innerScalars({ dayFirst, dateFormats, timezone }: ValueRules) {
     const { raw, plain, careful, question } = conversion(field, type, rules);
     if (plain === undefined) return { value: careful, fits: "true" };
     const isSure = question ? ` and not ${question.evidence.either}` : "";
+    const fits = `case when ${plain} then true else ${raw} is null or (${careful} is not null${isSure}) end`;
+    if (field.type !== "VARCHAR" || !["date", "timestamp"].includes(kindOf(type))) return { value: careful, fits };
+    // PostgreSQL's arrays and ranges have open ends.
+    const isEndless = `lower(${field.sql}) in ('infinity', '-infinity')`;
     return {
-      value: careful,
-      fits: `case when ${plain} then true else ${raw} is null or (${careful} is not null${isSure}) end`,
+      value: `case when ${isEndless} then try_cast(${field.sql} as ${type}) else ${careful} end`,
+      fits: `(case when ${isEndless} then true else ${fits} end)`,
     };
   };
 }

@@ -1,5 +1,5 @@
-import { mapScalars, parseType, type TypeTree, typeSql } from "../../publish/type-tree.ts";
 import { quoteName, quoteValue } from "../../warehouse/sql-text.ts";
+import { mapScalars, parseType, type TypeTree, typeSql } from "../../warehouse/type-tree.ts";
 import type { Field } from "../formats/raw-table.ts";
 import { letIn } from "./sql-type.ts";
 

@@ -1,7 +1,7 @@
 import { failed } from "../../base/faults.ts";
 import { TIMESTAMPTZ } from "../../warehouse/column-types.ts";
 import { quoteName, quoteValue } from "../../warehouse/sql-text.ts";
-import { type TypedField, type TypeTree, typeSql } from "../type-tree.ts";
+import { type TypedField, type TypeTree, typeSql } from "../../warehouse/type-tree.ts";
 
 /**
  * SQL for a field of the table, from a file that holds the fields `stored`. A file may be older than the schema, so

@@ -2,8 +2,8 @@ import { isDeepStrictEqual } from "node:util";
 import * as z from "zod";
 import { failed } from "../../base/faults.ts";
 import { TIMESTAMPTZ } from "../../warehouse/column-types.ts";
+import { parseType, scalar, type TypedField, type TypeTree, typeSql } from "../../warehouse/type-tree.ts";
 import { DECIMAL, type PortableColumn, storedType } from "../portable-columns.ts";
-import { parseType, scalar, type TypedField, type TypeTree, typeSql } from "../type-tree.ts";
 import type { Metadata } from "./actions.ts";
 
 type DeltaType =

@@ -2,8 +2,8 @@ import { literalPattern } from "../../storage/location.ts";
 import { TIMESTAMPTZ } from "../../warehouse/column-types.ts";
 import type { Connection } from "../../warehouse/connection.ts";
 import { quoteName, quoteValue } from "../../warehouse/sql-text.ts";
+import { typeSql } from "../../warehouse/type-tree.ts";
 import { DECIMAL, type PortableColumn } from "../portable-columns.ts";
-import { typeSql } from "../type-tree.ts";
 import type { WrittenFile } from "../write-batch.ts";
 
 const TEXT_PREFIX = 32;

@@ -1,4 +1,4 @@
-import { quoteName, sqlTokens } from "../warehouse/sql-text.ts";
+import { quoteName, sqlTokens } from "./sql-text.ts";
 
 /** A DuckDB type, taken apart so that nested values can be checked and converted. */
 export type TypeTree =
