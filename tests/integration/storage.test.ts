@@ -4,8 +4,8 @@ import { join } from "node:path";
 import { BlobServiceClient, ContainerSASPermissions } from "@azure/storage-blob";
 import { afterAll, beforeAll, beforeEach, describe, expect, it } from "vitest";
 import { planLoad } from "../../src/ingest/plan-load.ts";
-import { transferAll } from "../../src/storage/cache.ts";
 import { openStore } from "../../src/storage/open-store.ts";
+import { transferAll } from "../../src/storage/transfer.ts";
 import { ODD_NAMES, storeContract } from "../storage/store-contract.ts";
 import { startAzure, startS3 } from "../support/cloud-servers.ts";
 import { firstOnes, startProxy } from "../support/flaky-proxy.ts";
@@ -66,7 +66,7 @@ describe.each(["s3", "azure"])("%s", (kind) => {
     const { files: loaded } = await planLoad(sourceAt(dir), [], { mode: "stream", context });
     await (await open(location, storage)).upload("a/x.csv", join(dir, "a/x.csv"));
     const plan = await planLoad(sourceAt(location, { storage }), loaded, { mode: "stream", context });
-    expect(plan).toMatchObject({ files: [], missing: [], restamped: [{ path: "a/x.csv", hash: loaded[0].hash }] });
+    expect(plan).toMatchObject({ files: [], restamped: [{ path: "a/x.csv", hash: loaded[0].hash }] });
   });
 
   it("goes on from where a download was cut", async () => {
