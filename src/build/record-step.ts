@@ -41,6 +41,7 @@ export function nextBuild(run: Run, node: StoredNode, prepared: Prepared, writte
       ...(streams && { streams: true, sourceColumns: streams.sourceColumns }),
       ...(quarantines && { quarantine: true }),
       changes: written.changes,
+      stamped: written.stamped,
       doubtedIn: previous?.details.doubtedIn,
     },
   };

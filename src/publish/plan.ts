@@ -4,7 +4,7 @@ import { quoteNames, relationSql } from "../warehouse/sql-text.ts";
 import { csvColumns } from "./csv-columns.ts";
 import { findPartitions, type Partition, type PartitionValues, partitionColumns, partitionKey } from "./partitions.ts";
 import { type PortableColumn, portableColumns } from "./portable-columns.ts";
-import type { Changes, PublishRequest } from "./request.ts";
+import { type Changes, hasLogColumn, type PublishRequest } from "./request.ts";
 
 /** The state of the warehouse that a published table mirrors. */
 export const followsSchema = z.object({
@@ -96,7 +96,7 @@ export async function planPublish(
   if (sameLine && digest && digest === last.digest && sameShape && addsUp(NOTHING)) return { ...NOTHING, follows };
 
   const all = await findPartitions(connection, from, partitionBy);
-  const clash = subject.columns.some(({ name }) => /^(_change_type|_build)$/i.test(name));
+  const clash = hasLogColumn(subject.columns);
   const changes = ancestor && last.build < build && !clash ? await request.changesSince(last.build) : undefined;
   const partial = changes && (await planChanges(connection, subject, changes, all, wholePartitions));
   if (partial && addsUp(partial)) return { ...partial, follows };

@@ -27,6 +27,11 @@ export interface Changes {
   readonly appendOnly: boolean;
 }
 
+/** A model's own column of such a name would be taken for that of its changes. */
+export function hasLogColumn(columns: readonly { readonly name: string }[]): boolean {
+  return columns.some(({ name }) => /^(_change_type|_build)$/i.test(name));
+}
+
 export interface PublishResult {
   /** The Delta version that holds this build's rows, also when nothing had to be written. */
   readonly version?: number;

@@ -3,8 +3,7 @@ import { hasTemplateStrategy } from "../../compile/materializations.ts";
 import type { Runtime } from "../../compile/runtime.ts";
 import type { NodeConfig } from "../../project/node-config.ts";
 import { findColumn } from "../../warehouse/column-names.ts";
-import { quoteValue, relationSql } from "../../warehouse/sql-text.ts";
-import { openChangeLog } from "../state/change-log.ts";
+import { quoteValue } from "../../warehouse/sql-text.ts";
 import type { ConsumedFile } from "../state/checkpoints.ts";
 import type { Batch } from "./batch.ts";
 import type { WriteJob, Written } from "./job.ts";
@@ -14,6 +13,7 @@ import { storable } from "./store.ts";
 import { append, deleteInsert, deleteRows, insertOnly, merge, type Strategy } from "./strategies.ts";
 import { checkedRows } from "./table.ts";
 import { templateStrategy } from "./template-strategy.ts";
+import { trackChanges } from "./track-changes.ts";
 
 export interface Increment {
   readonly streamed: boolean;
@@ -39,17 +39,15 @@ export async function writeIncrement(
 
   const templated = hasTemplateStrategy(job.workspace.manifest.project, node.config);
   const strategy = templated ? templateStrategy(runtime) : strategyOf(node.config);
-  const tracked = !templated && change !== "altered" && reloaded.length === 0 && worthTracking(job);
-  const loadIds =
-    tracked && streamed && (strategy === append || strategy === insertOnly) ? await ownLoadIds(job, batch) : undefined;
-  const key = job.workspace.catalog.key(node.relation);
-  const log =
-    tracked && !loadIds ? await openChangeLog(job.connection, key, relationSql(node.relation), job.build) : undefined;
+  const traceable = !templated && change !== "altered" && reloaded.length === 0;
+  const onlyAdds = streamed && (strategy === append || strategy === insertOnly);
+  const tracking = traceable ? await trackChanges(job, batch, onlyAdds) : undefined;
+  const log = tracking?.log;
   const deleted = superseded === undefined ? 0 : await deleteRows(job, superseded, log);
   const rows = await strategy(job, batch, log);
   if (reloaded.length > 0 && strategy !== append) warnOfDisplacedRows(job);
   const changed = templated || rows + deleted > 0 || change !== "none";
-  return { kind: "table", rows, changed, checks, changes: loadIds ? { loadIds } : log && "logged" };
+  return { kind: "table", rows, changed, checks, ...tracking?.details() };
 }
 
 function warnOfDisplacedRows({ workspace, node }: WriteJob): void {
@@ -93,25 +91,4 @@ async function rowsOfFiles(batch: Batch, files: readonly ConsumedFile[]): Promis
   return files
     .map(({ path, loadId }) => `(_source_file = ${quoteValue(path)}${byLoad ? ` and _load_id = ${loadId}` : ""})`)
     .join(" or ");
-}
-
-/** Changes are noted for publishing, unless a hook may change more, or the whole table is already due to be published. */
-function worthTracking({ node: { config, relation }, previous, workspace }: WriteJob): boolean {
-  // The log is in the target's own database, which a transaction on an attached one cannot write to.
-  if (relation.database !== undefined) return false;
-  if (!config.publish || !previous || config.pre_hook.length + config.post_hook.length > 0) return false;
-  const published = workspace.published.get(previous.relation) ?? 0;
-  return previous.changedIn <= published || previous.details.changes !== undefined;
-}
-
-/** The batch's load ids, if no stored row has any of them: they then find its rows again, and spare a copy of them all. */
-async function ownLoadIds({ connection, node }: WriteJob, batch: Batch): Promise<number[] | undefined> {
-  if (findColumn(await batch.columns(), "_load_id")?.type !== "BIGINT") return undefined;
-  await batch.stage();
-  const ids = await connection.value<(number | null)[] | null>(`select list(distinct _load_id) from ${batch.from}`);
-  if (ids === null || ids.includes(null)) return undefined;
-  const taken = await connection.value<boolean>(
-    `select exists (from ${relationSql(node.relation)} where _load_id in (${ids.join(", ")}))`,
-  );
-  return taken ? undefined : (ids as number[]);
 }

@@ -27,6 +27,7 @@ export interface Written {
   /** Whether anything that a reader can see is different. */
   readonly changed: boolean;
   readonly changes?: BuildDetails["changes"];
+  readonly stamped?: BuildDetails["stamped"];
   readonly checks?: Checks;
 }
 

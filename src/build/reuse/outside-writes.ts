@@ -96,7 +96,7 @@ function doubted(last: Build): Build {
 
 function changed(last: Build, isView: boolean): Build {
   const build = last.build + 1;
-  const { changes: _changes, restoredGeneration: _restored, ...kept } = last.details;
+  const { changes: _changes, stamped: _stamped, restoredGeneration: _restored, ...kept } = last.details;
   const details = isView ? { ...kept, reads: [null] } : kept;
   return { ...last, build, changedIn: build, rows: null, fingerprint: null, details };
 }

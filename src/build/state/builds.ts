@@ -40,6 +40,14 @@ export interface BuildDetails {
   readonly doubtedIn?: number;
   /** How to find the rows that this build changed; absent when only the whole table will do. */
   readonly changes?: "logged" | { readonly loadIds: readonly number[] };
+  /** In place of `changes`: they are logged, but for the inserted rows, which have these stamps. */
+  readonly stamped?: Stamps;
+}
+
+/** Values of one column that no row of the table had before a build. */
+export interface Stamps {
+  readonly column: Column;
+  readonly values: readonly string[];
 }
 
 /** A build as `build_log` holds it. */

@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from "node:util";
 import type { Connection } from "../../warehouse/connection.ts";
-import { quoteValue, type Relation, relationSql } from "../../warehouse/sql-text.ts";
-import { buildsFrom } from "./builds.ts";
+import { quoteName, quoteValue, type Relation, relationSql } from "../../warehouse/sql-text.ts";
+import { type Build, buildsFrom, type Stamps } from "./builds.ts";
 import { STATE_SCHEMA } from "./schema.ts";
 
 export type ChangeType = "insert" | "delete" | "update_preimage" | "update_postimage";
@@ -32,6 +32,33 @@ export async function openChangeLog(
   };
 }
 
+export function hasStamps({ column, values }: Stamps): string {
+  return `${quoteName(column.name)} in (${values.map((value) => `${quoteValue(value)}::${column.type}`).join(", ")})`;
+}
+
+/**
+ * The rows that a stamped build inserted, as the log would hold them; nothing if it does hold them.
+ * They are read from the table, so this is true only until the table changes again.
+ */
+async function unloggedInserts(connection: Connection, table: string, { relation, changedIn, details }: Build) {
+  if (!details.stamped) return undefined;
+  const logged = (type: ChangeType) =>
+    `(from ${relationSql(changesRelation(relation))} where _build = ${changedIn} and _change_type = '${type}')`;
+  if (await connection.value<boolean>(`select exists ${logged("insert")}`)) return undefined;
+  // The rows that it updated may have taken its stamps too.
+  const names = (await connection.describe(`from ${table}`)).map(({ name }) => quoteName(name));
+  const same = names.map((name) => `stored.${name} is not distinct from updated.${name}`);
+  return `select *, 'insert' as _change_type, ${changedIn}::bigint as _build
+    from (from ${table} where ${hasStamps(details.stamped)}) as stored
+    anti join ${logged("update_postimage")} as updated on ${same.join(" and ")}`;
+}
+
+/** Copies to the log what an unpublished build left in the table alone. Call it before the table changes again. */
+export async function completeChangeLog(connection: Connection, table: string, previous: Build): Promise<void> {
+  const rows = await unloggedInserts(connection, table, previous);
+  if (rows) await connection.run(`insert into ${relationSql(changesRelation(previous.relation))} ${rows}`);
+}
+
 /** The rows that changed after `build`, if they can still be told. The log is emptied up to `published`. */
 export async function changesSince(
   connection: Connection,
@@ -53,10 +80,17 @@ export async function changesSince(
     const none = `select *, 'insert' as _change_type, 0::bigint as _build from ${table} limit 0`;
     return { sql: loads.join(" union all ") || none, appendOnly: true };
   }
-  if (build < published || !changed.every(({ details }) => details.changes === "logged")) return undefined;
-  const sql = `select * from ${relationSql(changesRelation(key))} where _build > ${build}`;
+  if (build < published || !changed.every(({ details }) => details.changes === "logged" || details.stamped))
+    return undefined;
+  const logged = `select * from ${relationSql(changesRelation(key))} where _build > ${build}`;
+  const parts = [logged];
+  for (const one of changed) {
+    const inserts = await unloggedInserts(connection, table, one);
+    if (inserts && one !== changed.at(-1)) return undefined;
+    if (inserts) parts.push(inserts);
+  }
   return {
-    sql,
-    appendOnly: await connection.value<boolean>(`select not exists (${sql} and _change_type <> 'insert')`),
+    sql: parts.join(" union all "),
+    appendOnly: await connection.value<boolean>(`select not exists (${logged} and _change_type <> 'insert')`),
   };
 }
