@@ -1,6 +1,6 @@
 import { join } from "node:path";
 import type { Manifest } from "../compile/manifest.ts";
-import { manifestPieces } from "../compile/manifest-json.ts";
+import { manifestPieces, manifestText } from "../compile/manifest-json.ts";
 import { writeWhole } from "./artifacts.ts";
 
 /** How long DuckDB's answer may have to wait. */
@@ -10,11 +10,13 @@ const SLICE_MS = 2;
 export class ManifestFile {
   readonly #pieces: Generator<string>;
   readonly #composed: string[] = [];
+  readonly #secretsAtFirst: number;
   #next: NodeJS.Immediate | undefined;
   #failure: { readonly error: unknown } | undefined;
 
   constructor(private readonly manifest: Manifest) {
     this.#pieces = manifestPieces(manifest);
+    this.#secretsAtFirst = manifest.project.secrets.size;
   }
 
   /** Composes it in each turn of the event loop, until `pause` or `write`. */
@@ -33,7 +35,10 @@ export class ManifestFile {
     this.pause();
     this.#composeUntil(Infinity);
     if (this.#failure) throw this.#failure.error;
-    writeWhole(join(this.manifest.project.targetDir, "manifest.json"), this.#composed.join(""));
+    const { secrets, targetDir } = this.manifest.project;
+    // What was composed before the run met a secret may hold it.
+    const text = secrets.size === this.#secretsAtFirst ? this.#composed.join("") : manifestText(this.manifest);
+    writeWhole(join(targetDir, "manifest.json"), text);
   }
 
   /** Whether any is left. */

@@ -30,6 +30,11 @@ export class Secrets {
     this.#values = [...new Set([...this.#values, ...spellings])].sort((a, b) => b.length - a.length);
   }
 
+  /** It grows as secrets are added. */
+  get size(): number {
+    return this.#values.length;
+  }
+
   redact(text: string): string {
     let known = text;
     for (const value of this.#values) known = known.replaceAll(value, MASK);

@@ -13,3 +13,14 @@ test("masking a secret leaves the JSON artifacts readable", async () => {
     { raw_code: `select error('refused "password=*****" twice') as x` },
   ]);
 });
+
+test("manifest.json hides a secret that only the run itself comes across", async () => {
+  const project = makeProject({
+    "models/a.sql": `{{ config(meta={'dsn': env_var('DB_DSN')}) }}
+      {% if execute %}{% do env_var('DB_PASSWORD') %}{% endif %} select 1 as x`,
+  });
+  await project.built({ env: { DB_DSN: "Pwd=hunter2", DB_PASSWORD: "hunter2" } });
+  const text = readFileSync(join(project.dir, "target/manifest.json"), "utf8");
+  expect(text).toContain("Pwd=*****");
+  expect(text).not.toContain("hunter2");
+});

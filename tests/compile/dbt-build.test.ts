@@ -169,3 +169,14 @@ metrics:
     [["semantic_model.shop.sold", "metric.shop.monthly"], ["model.shop.sales", "group.shop.finance"], 30],
   ]);
 });
+
+test("a mistyped key in config() gets its warning, though another model's YAML has the same", async () => {
+  const project = makeProject({
+    "dbt_project.yml": "name: shop\nprofile: shop",
+    "profiles.yml": "shop: { target: dev, outputs: { dev: { type: duckdb, path: dev.duckdb } } }",
+    "models/a.sql": "select 1 as x",
+    "models/a.yml": "models: [{ name: a, config: { materialised: table } }]",
+    "models/b.sql": "{{ config(materialised='table') }} select 1 as x",
+  });
+  expect((await project.built()).warnings).toEqual(Array(2).fill('Unknown config key "materialised".'));
+});

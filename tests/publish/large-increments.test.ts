@@ -5,7 +5,7 @@ import { quoteValue } from "../../src/warehouse/sql-text.ts";
 import { makeProject } from "../support/project.ts";
 
 /** Load `n` brings the ids from `first` to `last`, and each has `n` as its amount and its stamp. */
-function incremental(config: string, stamp: string) {
+function incremental(config: string, stamp: string, reuse = true) {
   const project = makeProject({
     "models/m.sql": `{{ config(materialized='incremental', unique_key='id', partition_by='part', ${config},
         publish={'to': 'lake', 'change_feed': true}) }}
@@ -14,7 +14,10 @@ function incremental(config: string, stamp: string) {
   });
   const latest = async () => (await history("m", project.options)).versions[0].version;
   return {
-    load: (n, first, last, publish = true) => project.built({ vars: { n, first, last }, publish }),
+    load: (n, first, last, publish = true) =>
+      project.built({ vars: { n, first, last }, publish, behaviour: { reuse } }),
+    outside: project.outside,
+    operation: async () => (await history("m", project.options)).versions[0].operation,
     logged: () => project.value(`select count(*) from _tsmodel."changes:main.m"`),
     /** How many rows of each amount the feed has for each kind of change. */
     feed: () =>
@@ -69,4 +72,14 @@ test("a stamp that stored rows have too does not stand for the new ones", async 
   await m.load(2, 99, 60_000);
   expect(await m.feed()).toContainEqual(["insert", 2, 59_900, 59_900]);
   expect(await m.feed()).toHaveLength(3);
+});
+
+test("an unseen update from outside brings an overwrite, and no false insert", async () => {
+  const m = incremental("incremental_strategy='merge'", LOAD_ID, false);
+  await m.load(1, 0, 100);
+  await m.load(2, 90, 60_000, false);
+  await m.outside("update m set amount = 9 where id = 95");
+  await m.load(3, 0, 0);
+  expect(await m.operation()).toBe("WRITE");
+  expect(await m.differences()).toEqual([]);
 });

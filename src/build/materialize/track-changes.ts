@@ -32,11 +32,12 @@ export async function trackChanges(job: WriteJob, batch: Batch, onlyAdds: boolea
   const canSpare = isLarge && !hasLogColumn(await batch.columns());
   let stamps: Stamps | undefined;
   for (const name of canSpare ? LOAD_STAMPS : []) stamps ??= await freshStamps(job, batch, name);
-  let stamped: Stamps | undefined;
+  let stamped: BuildDetails["stamped"];
   return {
     async log(type, query) {
-      if (type !== "insert" || !stamps) await logRows(type, query);
-      else if (await connection.value<boolean>(`select exists (${query})`)) stamped = stamps;
+      if (type !== "insert" || !stamps) return logRows(type, query);
+      const rows = await connection.value<number>(`select count(*) from (${query})`);
+      if (rows > 0) stamped = { ...stamps, rows };
     },
     details: () => (stamped ? { stamped } : { changes: "logged" }),
   };

@@ -41,7 +41,7 @@ export interface BuildDetails {
   /** How to find the rows that this build changed; absent when only the whole table will do. */
   readonly changes?: "logged" | { readonly loadIds: readonly number[] };
   /** In place of `changes`: they are logged, but for the inserted rows, which have these stamps. */
-  readonly stamped?: Stamps;
+  readonly stamped?: Stamps & { readonly rows: number };
 }
 
 /** Values of one column that no row of the table had before a build. */

@@ -38,7 +38,7 @@ export function hasStamps({ column, values }: Stamps): string {
 
 /**
  * The rows that a stamped build inserted, as the log would hold them; nothing if it does hold them.
- * They are read from the table, so this is true only until the table changes again.
+ * They are read from the table, so they are `intact` only until it changes again.
  */
 async function unloggedInserts(connection: Connection, table: string, { relation, changedIn, details }: Build) {
   if (!details.stamped) return undefined;
@@ -48,15 +48,17 @@ async function unloggedInserts(connection: Connection, table: string, { relation
   // The rows that it updated may have taken its stamps too.
   const names = (await connection.describe(`from ${table}`)).map(({ name }) => quoteName(name));
   const same = names.map((name) => `stored.${name} is not distinct from updated.${name}`);
-  return `select *, 'insert' as _change_type, ${changedIn}::bigint as _build
+  const sql = `select *, 'insert' as _change_type, ${changedIn}::bigint as _build
     from (from ${table} where ${hasStamps(details.stamped)}) as stored
     anti join ${logged("update_postimage")} as updated on ${same.join(" and ")}`;
+  return { sql, intact: (await connection.value<number>(`select count(*) from (${sql})`)) === details.stamped.rows };
 }
 
 /** Copies to the log what an unpublished build left in the table alone. Call it before the table changes again. */
 export async function completeChangeLog(connection: Connection, table: string, previous: Build): Promise<void> {
-  const rows = await unloggedInserts(connection, table, previous);
-  if (rows) await connection.run(`insert into ${relationSql(changesRelation(previous.relation))} ${rows}`);
+  const inserts = await unloggedInserts(connection, table, previous);
+  if (inserts?.intact)
+    await connection.run(`insert into ${relationSql(changesRelation(previous.relation))} ${inserts.sql}`);
 }
 
 /** The rows that changed after `build`, if they can still be told. The log is emptied up to `published`. */
@@ -86,8 +88,8 @@ export async function changesSince(
   const parts = [logged];
   for (const one of changed) {
     const inserts = await unloggedInserts(connection, table, one);
-    if (inserts && one !== changed.at(-1)) return undefined;
-    if (inserts) parts.push(inserts);
+    if (inserts && !(inserts.intact && one === changed.at(-1))) return undefined;
+    if (inserts) parts.push(inserts.sql);
   }
   return {
     sql: parts.join(" union all "),

@@ -24,6 +24,10 @@ export type CheckedLayer = { readonly [K in keyof CheckedConfig]?: CheckedConfig
 /** A folder's defaults serve thousands of nodes; they are checked, and their faults reported, when they are read. */
 const checkedAtLoad = new WeakMap<ConfigLayer, CheckedLayer>();
 
+export function isCheckedAtLoad(layer: ConfigLayer): boolean {
+  return checkedAtLoad.has(layer);
+}
+
 /** A layer of the given keys of a config file, checked at once. */
 export function readLayer(
   entries: readonly (readonly [string, Written])[],

@@ -1,5 +1,6 @@
 import { remembered } from "../../base/remembered.ts";
 import type { ConfigLayer, ConfigSection } from "../project.ts";
+import { isCheckedAtLoad } from "./check-layer.ts";
 import type { InheritedLayers } from "./folder-defaults.ts";
 
 interface Slot<T> {
@@ -16,11 +17,9 @@ export class SharedConfigs<T> {
     const values = own.map((layer) => layer.values);
     if (!values.every((some) => Object.values(some).every(isFlat))) return undefined;
     const numberOf = (layer: ConfigLayer) => remembered(this.#numbers, layer, () => this.#numbers.size);
-    return remembered(
-      this.#slots,
-      JSON.stringify([section, under.map(numberOf), values, over.map(numberOf)]),
-      () => ({}),
-    );
+    // A layer that was checked at load has reported its faults already, and so looks clean where its twin is not.
+    const key = [section, under.map(numberOf), values, own.map(isCheckedAtLoad), over.map(numberOf)];
+    return remembered(this.#slots, JSON.stringify(key), () => ({}));
   }
 }
 
