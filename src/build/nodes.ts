@@ -8,6 +8,7 @@ import type {
   SnapshotNode,
   UnitTestNode,
 } from "../compile/manifest.ts";
+import type { Catalog } from "../warehouse/catalog.ts";
 import { type Relation, relationLabel } from "../warehouse/sql-text.ts";
 import type { NodeSummary } from "./results.ts";
 
@@ -24,6 +25,12 @@ export function asStored(node: Node): StoredNode | undefined {
   return (node.kind === "model" || node.kind === "seed" || node.kind === "snapshot") && !isEphemeral(node)
     ? node
     : undefined;
+}
+
+/** The node that builds each relation, by the relation's key. */
+export function makersOf(manifest: Manifest, catalog: Catalog): Map<string, StoredNode> {
+  const stored = [...manifest.nodes.values()].flatMap((node) => asStored(node) ?? []);
+  return new Map(stored.map((node) => [catalog.key(node.relation), node]));
 }
 
 export function nodeById(manifest: Manifest, id: string): Node {

@@ -2,7 +2,7 @@ import type { Fault } from "../base/faults.ts";
 import type { Manifest, Node } from "../compile/manifest.ts";
 import type { Catalog } from "../warehouse/catalog.ts";
 import { relationLabel } from "../warehouse/sql-text.ts";
-import { asStored, inputsOf, nodeById, type StoredNode } from "./nodes.ts";
+import { inputsOf, makersOf, nodeById } from "./nodes.ts";
 
 /** A node, and the keys of the relations that its SQL names. */
 export interface Reads {
@@ -12,11 +12,7 @@ export interface Reads {
 
 /** Warns of the tables of the project that are named without `ref()`, where nothing else settles which is built first. */
 export function unorderedReads(manifest: Manifest, catalog: Catalog): (reads: Reads) => Fault[] {
-  const makers = new Map<string, StoredNode>();
-  for (const node of manifest.nodes.values()) {
-    const stored = asStored(node);
-    if (stored) makers.set(catalog.key(stored.relation), stored);
-  }
+  const makers = makersOf(manifest, catalog);
   return ({ node, relations }) => {
     const declared = inputsOf(manifest, node).map((input) => "relation" in input && catalog.key(input.relation));
     return relations

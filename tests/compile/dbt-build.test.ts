@@ -171,9 +171,7 @@ metrics:
 });
 
 test("a mistyped key in config() gets its warning, though another model's YAML has the same", async () => {
-  const project = makeProject({
-    "dbt_project.yml": "name: shop\nprofile: shop",
-    "profiles.yml": "shop: { target: dev, outputs: { dev: { type: duckdb, path: dev.duckdb } } }",
+  const project = dbtProject({
     "models/a.sql": "select 1 as x",
     "models/a.yml": "models: [{ name: a, config: { materialised: table } }]",
     "models/b.sql": "{{ config(materialised='table') }} select 1 as x",

@@ -1,4 +1,4 @@
-import { asStored, isEphemeral } from "../../build/nodes.ts";
+import { isEphemeral, makersOf } from "../../build/nodes.ts";
 import { namesIn } from "../../build/reuse/query-facts.ts";
 import { unorderedReads } from "../../build/unordered-reads.ts";
 import type { Manifest, Node } from "../../compile/manifest.ts";
@@ -18,12 +18,10 @@ export async function checkNodes(
 ): Promise<Map<string, Finding>> {
   const findings = new Map<string, Finding>();
   const checking: Checking = { manifest, sandbox, findings, signal };
-  const makers = new Map<string, Node>();
+  const makers = makersOf(manifest, sandbox.catalog);
+  for (const { relation } of makers.values()) sandbox.catalog.set(relation, "table");
   const tested = new Map<string, Set<string>>();
   for (const node of manifest.nodes.values()) {
-    const relation = asStored(node)?.relation;
-    if (relation) makers.set(sandbox.catalog.key(relation), node);
-    if (relation) sandbox.catalog.set(relation, "table");
     const { attachedTo, column } = (node.kind === "test" && node.generic) || {};
     if (attachedTo && column)
       tested.set(attachedTo, (tested.get(attachedTo) ?? new Set<string>()).add(column.toLowerCase()));

@@ -1,3 +1,4 @@
+import { groupBy } from "../../base/lists.ts";
 import { didYouMean } from "../../base/suggest.ts";
 import { isMapping, type Written } from "../files/written.ts";
 import type { ConfigLayer, ConfigSection, FolderDefaults, Package, ProjectFile } from "../project.ts";
@@ -81,13 +82,10 @@ export function warnOfUnusedDefaults(
   depth = 0,
 ): void {
   if (defaults.children.size === 0) return;
-  const below = new Map<string, (readonly string[])[]>();
-  for (const fqn of fqns) {
-    const name = fqn[depth];
-    if (name === undefined) continue;
-    if (!below.has(name)) below.set(name, []);
-    below.get(name)?.push(fqn);
-  }
+  const below = groupBy(
+    fqns.filter((fqn) => fqn.length > depth),
+    (fqn) => fqn[depth] as string,
+  );
   for (const [name, child] of defaults.children) {
     const matching = below.get(name);
     const layer = firstLayer(child);
